@@ -8,7 +8,7 @@ import pytest
 
 import treefall
 from plain_solver.chain import TooLarge
-from plain_solver.histories import UNCOVERED, Histories, path_sets
+from plain_solver.histories import UNCOVERED, Histories, MissionHistories, path_sets
 from plain_solver.measures import PlainSolver
 from plain_solver.tree import Undefined
 from random_trees.cases import random_case
@@ -51,7 +51,7 @@ def written_out(result, histories):
     ]
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", [*FAMILIES, "reordered", "maintained", "tested"])
 def test_cut_sequences_and_path_sets(family):
     cases = (case for case in small_cases(family) if all(map(is_uncertain, case[1].elements)))
     for seed, model, plain in islice(cases, TREES):
@@ -69,10 +69,24 @@ def test_cut_sequences_and_path_sets(family):
         assert {frozenset(each.events) for each in paths} == path_sets(expected), seed
 
 
-@pytest.mark.parametrize("family", ["spares", "pools", "repair"])
+def test_cut_sequences_of_missions():
+    cases = (case for case in small_cases("phased") if all(map(is_uncertain, case[1].elements)))
+    for seed, model, _ in islice((case for case in cases if case[2].event == "mission"), 2 * TREES):
+        histories, result = MissionHistories(model), treefall.cut_sets(model)
+        phases = {f"{name} in p{phase}": phase for name in histories.later for phase in range(3)}
+        found = [
+            (start, order)
+            for start, order in written_out(result, histories)
+            if list(order) == sorted(order, key=phases.__getitem__)
+        ]
+        expected = histories.cut_sequences()
+        assert (set(found), len(found)) == (expected, len(expected)), seed
+
+
+@pytest.mark.parametrize("family", ["spares", "pools", "repair", "maintained", "tested"])
 def test_a_sets_probability_is_that_of_the_tree_in_which_only_its_events_fail(family):
     for seed, model, plain in islice(small_cases(family), TREES):
-        if plain.tree.dependencies or plain.tree.priority_gates:
+        if plain.tree.dependencies or plain.tree.priority_gates or not all(map(is_uncertain, model.elements)):
             continue
         sets = treefall.cut_sets(model, event=plain.event, time=0.7).sets
         distinct = {frozenset(each.events) for each in sets}

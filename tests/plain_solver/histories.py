@@ -69,11 +69,14 @@ class Histories:
             return after if now and not was else None
         return after
 
-    def cut_sequences(self):
-        """The histories after which the event holds, and after no part of which it does."""
+    def _beginnings(self):
         choices = product(*([None, *faults] for faults in self.at_start.values()))
         starts = [frozenset(filter(None, choice)) for choice in choices]
-        pending, failing = [(start, (), self.start(start), set(self.later)) for start in starts], []
+        return [(start, (), self.start(start), set(self.later)) for start in starts]
+
+    def cut_sequences(self):
+        """The histories after which the event holds, and after no part of which it does."""
+        pending, failing = self._beginnings(), []
         for start, later, state, left in pending:
             if self.plain.holds(state):
                 failing.append((start, later))
@@ -82,11 +85,32 @@ class Histories:
                 for fault in self.later[name]:
                     if after := self.step(state, fault):
                         pending.append((start, (*later, fault), after, left - {name}))
-        minimal = []
-        for history in sorted(failing, key=_size):
-            if not any(_is_part(other, history) for other in minimal):
-                minimal.append(history)
-        return set(minimal)
+        return _minimal(failing)
+
+
+class MissionHistories(Histories):
+    """A later fault is named with its phase, and is covered."""
+
+    def cut_sequences(self):
+        pending, failing = self._beginnings(), set()
+        for start, later, state, left in pending:
+            if self.plain.holds(state):
+                failing.add((start, later))
+            elif state.phase < len(self.tree.phases):
+                pending.append((start, later, state._replace(phase=state.phase + 1), left))
+                for name in left:
+                    if after := self.step(state, name):
+                        fault = f"{name} in {self.tree.phases[state.phase].name}"
+                        pending.append((start, (*later, fault), after, left - {name}))
+        return _minimal(failing)
+
+
+def _minimal(histories):
+    minimal = []
+    for history in sorted(histories, key=_size):
+        if not any(_is_part(other, history) for other in minimal):
+            minimal.append(history)
+    return set(minimal)
 
 
 def _size(history):

@@ -25,27 +25,27 @@ _sym_db = _symbol_database.Default()
 from treefall.v1 import markov_pb2 as treefall_dot_v1_dot_markov__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1btreefall/v1/sequences.proto\x12\x0btreefall.v1\x1a\x18treefall/v1/markov.proto\"r\n\x14\x46indSequencesRequest\x12 \n\x05\x63ores\x18\x01 \x03(\x0b\x32\x11.treefall.v1.Core\x12\x10\n\x08monotone\x18\x02 \x01(\x08\x12\x17\n\nmax_states\x18\x03 \x01(\x04H\x00\x88\x01\x01\x42\r\n\x0b_max_states\"B\n\x15\x46indSequencesResponse\x12)\n\x05\x63ores\x18\x01 \x03(\x0b\x32\x1a.treefall.v1.CoreSequences\"t\n\rCoreSequences\x12\x0c\n\x04rest\x18\x01 \x01(\x0c\x12+\n\x07\x63lasses\x18\x02 \x03(\x0b\x32\x1a.treefall.v1.SequenceClass\x12\x18\n\x0b\x63omplete_to\x18\x03 \x01(\rH\x00\x88\x01\x01\x42\x0e\n\x0c_complete_to\"T\n\rSequenceClass\x12\x0f\n\x07outcome\x18\x01 \x01(\x0c\x12\r\n\x05\x62\x65low\x18\x02 \x03(\r\x12#\n\x04sets\x18\x03 \x03(\x0b\x32\x15.treefall.v1.FaultSet\"]\n\x08\x46\x61ultSet\x12\"\n\x06\x66\x61ults\x18\x01 \x03(\x0b\x32\x12.treefall.v1.Fault\x12-\n\x0c\x61lternatives\x18\x02 \x03(\x0b\x32\x17.treefall.v1.Precedence\";\n\x05\x46\x61ult\x12\r\n\x05\x65vent\x18\x01 \x01(\r\x12\x10\n\x08\x61t_start\x18\x02 \x01(\x08\x12\x11\n\tuncovered\x18\x03 \x01(\x08\",\n\nPrecedence\x12\x0f\n\x07\x65\x61rlier\x18\x01 \x03(\r\x12\r\n\x05later\x18\x02 \x03(\r2i\n\x0fSequenceService\x12V\n\rFindSequences\x12!.treefall.v1.FindSequencesRequest\x1a\".treefall.v1.FindSequencesResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1btreefall/v1/sequences.proto\x12\x0btreefall.v1\x1a\x18treefall/v1/markov.proto\"\x90\x01\n\x14\x46indSequencesRequest\x12 \n\x05\x63ores\x18\x01 \x03(\x0b\x32\x11.treefall.v1.Core\x12\x10\n\x08monotone\x18\x02 \x01(\x08\x12\x17\n\nmax_states\x18\x03 \x01(\x04H\x00\x88\x01\x01\x12\x12\n\x05until\x18\x04 \x01(\x01H\x01\x88\x01\x01\x42\r\n\x0b_max_statesB\x08\n\x06_until\"B\n\x15\x46indSequencesResponse\x12)\n\x05\x63ores\x18\x01 \x03(\x0b\x32\x1a.treefall.v1.CoreSequences\"t\n\rCoreSequences\x12\x0c\n\x04rest\x18\x01 \x01(\x0c\x12+\n\x07\x63lasses\x18\x02 \x03(\x0b\x32\x1a.treefall.v1.SequenceClass\x12\x18\n\x0b\x63omplete_to\x18\x03 \x01(\rH\x00\x88\x01\x01\x42\x0e\n\x0c_complete_to\"T\n\rSequenceClass\x12\x0f\n\x07outcome\x18\x01 \x01(\x0c\x12\r\n\x05\x62\x65low\x18\x02 \x03(\r\x12#\n\x04sets\x18\x03 \x03(\x0b\x32\x15.treefall.v1.FaultSet\"]\n\x08\x46\x61ultSet\x12\"\n\x06\x66\x61ults\x18\x01 \x03(\x0b\x32\x12.treefall.v1.Fault\x12-\n\x0c\x61lternatives\x18\x02 \x03(\x0b\x32\x17.treefall.v1.Precedence\"J\n\x05\x46\x61ult\x12\r\n\x05\x65vent\x18\x01 \x01(\r\x12\x10\n\x08\x61t_start\x18\x02 \x01(\x08\x12\x11\n\tuncovered\x18\x03 \x01(\x08\x12\r\n\x05phase\x18\x04 \x01(\r\",\n\nPrecedence\x12\x0f\n\x07\x65\x61rlier\x18\x01 \x03(\r\x12\r\n\x05later\x18\x02 \x03(\r2i\n\x0fSequenceService\x12V\n\rFindSequences\x12!.treefall.v1.FindSequencesRequest\x1a\".treefall.v1.FindSequencesResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'treefall.v1.sequences_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_FINDSEQUENCESREQUEST']._serialized_start=70
-  _globals['_FINDSEQUENCESREQUEST']._serialized_end=184
-  _globals['_FINDSEQUENCESRESPONSE']._serialized_start=186
-  _globals['_FINDSEQUENCESRESPONSE']._serialized_end=252
-  _globals['_CORESEQUENCES']._serialized_start=254
-  _globals['_CORESEQUENCES']._serialized_end=370
-  _globals['_SEQUENCECLASS']._serialized_start=372
-  _globals['_SEQUENCECLASS']._serialized_end=456
-  _globals['_FAULTSET']._serialized_start=458
-  _globals['_FAULTSET']._serialized_end=551
-  _globals['_FAULT']._serialized_start=553
-  _globals['_FAULT']._serialized_end=612
-  _globals['_PRECEDENCE']._serialized_start=614
-  _globals['_PRECEDENCE']._serialized_end=658
-  _globals['_SEQUENCESERVICE']._serialized_start=660
-  _globals['_SEQUENCESERVICE']._serialized_end=765
+  _globals['_FINDSEQUENCESREQUEST']._serialized_start=71
+  _globals['_FINDSEQUENCESREQUEST']._serialized_end=215
+  _globals['_FINDSEQUENCESRESPONSE']._serialized_start=217
+  _globals['_FINDSEQUENCESRESPONSE']._serialized_end=283
+  _globals['_CORESEQUENCES']._serialized_start=285
+  _globals['_CORESEQUENCES']._serialized_end=401
+  _globals['_SEQUENCECLASS']._serialized_start=403
+  _globals['_SEQUENCECLASS']._serialized_end=487
+  _globals['_FAULTSET']._serialized_start=489
+  _globals['_FAULTSET']._serialized_end=582
+  _globals['_FAULT']._serialized_start=584
+  _globals['_FAULT']._serialized_end=658
+  _globals['_PRECEDENCE']._serialized_start=660
+  _globals['_PRECEDENCE']._serialized_end=704
+  _globals['_SEQUENCESERVICE']._serialized_start=706
+  _globals['_SEQUENCESERVICE']._serialized_end=811
 # @@protoc_insertion_point(module_scope)

@@ -8,14 +8,16 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class FindSequencesRequest(_message.Message):
-    __slots__ = ("cores", "monotone", "max_states")
+    __slots__ = ("cores", "monotone", "max_states", "until")
     CORES_FIELD_NUMBER: _ClassVar[int]
     MONOTONE_FIELD_NUMBER: _ClassVar[int]
     MAX_STATES_FIELD_NUMBER: _ClassVar[int]
+    UNTIL_FIELD_NUMBER: _ClassVar[int]
     cores: _containers.RepeatedCompositeFieldContainer[_markov_pb2.Core]
     monotone: bool
     max_states: int
-    def __init__(self, cores: _Optional[_Iterable[_Union[_markov_pb2.Core, _Mapping]]] = ..., monotone: _Optional[bool] = ..., max_states: _Optional[int] = ...) -> None: ...
+    until: float
+    def __init__(self, cores: _Optional[_Iterable[_Union[_markov_pb2.Core, _Mapping]]] = ..., monotone: _Optional[bool] = ..., max_states: _Optional[int] = ..., until: _Optional[float] = ...) -> None: ...
 
 class FindSequencesResponse(_message.Message):
     __slots__ = ("cores",)
@@ -52,14 +54,16 @@ class FaultSet(_message.Message):
     def __init__(self, faults: _Optional[_Iterable[_Union[Fault, _Mapping]]] = ..., alternatives: _Optional[_Iterable[_Union[Precedence, _Mapping]]] = ...) -> None: ...
 
 class Fault(_message.Message):
-    __slots__ = ("event", "at_start", "uncovered")
+    __slots__ = ("event", "at_start", "uncovered", "phase")
     EVENT_FIELD_NUMBER: _ClassVar[int]
     AT_START_FIELD_NUMBER: _ClassVar[int]
     UNCOVERED_FIELD_NUMBER: _ClassVar[int]
+    PHASE_FIELD_NUMBER: _ClassVar[int]
     event: int
     at_start: bool
     uncovered: bool
-    def __init__(self, event: _Optional[int] = ..., at_start: _Optional[bool] = ..., uncovered: _Optional[bool] = ...) -> None: ...
+    phase: int
+    def __init__(self, event: _Optional[int] = ..., at_start: _Optional[bool] = ..., uncovered: _Optional[bool] = ..., phase: _Optional[int] = ...) -> None: ...
 
 class Precedence(_message.Message):
     __slots__ = ("earlier", "later")

@@ -14,7 +14,7 @@ from treefall_services.coordinator.combine.sets.families import (
 from treefall_services.coordinator.combine.sets.items import Item
 from treefall_services.coordinator.combine.sets.leading import Reach, leading_sets, searches
 from treefall_services.coordinator.combine.sets.paths import path_family
-from treefall_services.coordinator.combine.sets.shortfall import Shortfall
+from treefall_services.coordinator.combine.sets.shortfall import NoProbabilities, Shortfall
 from treefall_services.coordinator.combine.subject import Subject, read_subject
 from treefall_services.coordinator.combine.tightening import BUDGET, CONVERGED
 from treefall_services.serving.dispatcher import Dispatcher
@@ -97,7 +97,7 @@ def _search(
         shortfall = Shortfall()
         causes = None
         with shortfall.allowed():
-            causes = find_causes(attempt, dispatcher)
+            causes = _causes(attempt, query, dispatcher)
             if found and causes.complete_to is not None and causes.complete_to <= found.known.order:
                 break
             found = _FoundSets(attempt, causes, query, limit, dispatcher, shortfall)
@@ -114,6 +114,16 @@ def _search(
     if summary.stop != CONVERGED:
         summary.stop = max(summary.stop, shortfall.stop)
     return summary, found
+
+
+def _causes(subject: Subject, query: analysis_pb2.SetQuery, dispatcher: Dispatcher) -> Causes:
+    try:
+        return find_causes(subject, dispatcher)
+    except NoProbabilities as error:
+        if query.cutoff:
+            raise
+        subject.warnings += error.problems
+        return find_causes(subject, dispatcher, weighted=False)
 
 
 class _FoundSets:

@@ -23,6 +23,7 @@ from treefall_services.coordinator.combine.subject import Subject
 from treefall_services.coordinator.decompose.formula import Distributions, Formula
 from treefall_services.coordinator.decompose.plan import Plan
 from treefall_services.coordinator.methods.diagrams.logic import StaticLogic
+from treefall_services.coordinator.prepare.lowering.missions import mission_of
 from treefall_services.coordinator.prepare.trees.tree import Event
 from treefall_services.parts.outcomes import Table
 from treefall_services.serving.dispatcher import Dispatcher
@@ -76,17 +77,23 @@ class Causes:
             )
 
 
-def find_causes(subject: Subject, dispatcher: Dispatcher, *, for_unions: bool = False) -> Causes:
+def find_causes(
+    subject: Subject, dispatcher: Dispatcher, *, for_unions: bool = False, weighted: bool = True
+) -> Causes:
     """Unions need no probability for each sequence, but go on past the root's first failure."""
     plan = plan_of_faults(subject, pruning=not for_unions)
     subject.warnings += plan.all_warnings()
-    times, coherent = subject.times_for(plan), plan.formula.is_coherent()
-    search = sequences_pb2.FindSequencesRequest(monotone=coherent, max_states=subject.budget.max_states)
+    times, coherent = subject.times_for(plan) if weighted else None, plan.formula.is_coherent()
+    search = sequences_pb2.FindSequencesRequest(
+        monotone=coherent, max_states=subject.budget.max_states, until=subject.time
+    )
     sizes = (sum(not core.nodes[leaf].is_inert() for leaf in core.events) for core in plan.cores.values())
     if for_unions and not search.max_states and max(sizes, default=0) > _LARGE_CORE_EVENTS:
         search.max_states = _LARGE_CORE_STATES
     sequences = search_cores(plan, search, dispatcher)
-    cores = core_variables(plan, sequences, None if for_unions else times, dispatcher)
+    mission = mission_of(subject.prepared.model)
+    phases = [phase.name for phase in mission.phases] if mission else []
+    cores = core_variables(plan, sequences, phases, None if for_unions else times, dispatcher)
     column = np.zeros(1) if times is None else times
     chances = [float(part.lifetime.chances(column)[0][0]) if part.lifetime else 0.0 for part in plan.parts]
     variables = []

@@ -37,11 +37,20 @@ def keep_own_failures_apart(tree: Tree) -> None:
     """A dependent becomes `its own failure OR one by dependency`, as it does in a static tree."""
     stand_ins: dict[int, int] = {}
     for number in {number for link in tree.dependencies for number in link.dependents}:
-        node = tree.nodes[number]
-        # Once failed, an event has no more faults; that matters if one could be uncovered or transient.
-        if isinstance(node, Event) and node.name and not node.uncovered and not node.origin.transient:
+        node, recovers = tree.nodes[number], number in tree.recovering
+        # Once failed for good, an event has no more faults; that matters for uncovered and transient ones.
+        if (
+            isinstance(node, Event)
+            and node.name
+            and (recovers or not (node.uncovered or node.origin.transient))
+        ):
             stand_ins[number] = tree.chance("", 0.0, 0.0, node.origin)
-            tree.wrap(number, [stand_ins[number]])
+            own = tree.wrap(number, [stand_ins[number]])
+            if recovers:
+                tree.recovering |= {own, stand_ins[number]}
+            if node.uncovered and tree.uncovered is not None:
+                inputs = tuple(own if each == number else each for each in tree.inputs(tree.uncovered))
+                tree.nodes[tree.uncovered] = tree.nodes[tree.uncovered]._replace(inputs=inputs)
     tree.dependencies = [
         link._replace(dependents=tuple(stand_ins.get(number, number) for number in link.dependents))
         for link in tree.dependencies

@@ -1,7 +1,7 @@
 """Minimal path sets: the smallest sets of events that leave no cut set whole while they do not fail."""
 
 from treefall_services.coordinator.combine.sets.families import Causes, SetFamily
-from treefall_services.coordinator.combine.sets.items import Item, Variable, plain_event
+from treefall_services.coordinator.combine.sets.items import UNCOVERED, Item, Variable, plain_event
 from treefall_services.coordinator.combine.subject import Subject
 from treefall_services.coordinator.decompose.formula import Formula
 from treefall_services.serving.dispatcher import Dispatcher
@@ -54,5 +54,6 @@ def _formula_of_cuts(cuts: SetFamily) -> Formula:
 
 def _needs(item: Item) -> list[str]:
     """An uncovered fault is ruled out by the event's not failing, or by its failing only covered."""
-    plain = [name for name in item.members[: len(item.events)] if name not in item.events]
+    pairs = zip(item.events, item.members, strict=False)
+    plain = [name.removesuffix(UNCOVERED) for name, own in pairs if name != own and name.endswith(UNCOVERED)]
     return [*item.events, *plain]

@@ -13,6 +13,10 @@ class TooLarge(ModelError):
     """The question has an answer, but not within the budget."""
 
 
+class NoProbabilities(ModelError):
+    """The sets can be found, but no exact method gives their probabilities."""
+
+
 @dataclass
 class Shortfall:
     """Why some work was given up. False while none was."""

@@ -23,6 +23,8 @@ class Witnesses:
     def __init__(self, core: Part) -> None:
         self._core = core
         self._added: list[Node] = []
+        # By event and phase.
+        self._latches: dict[tuple[int, int], int] = {}
 
     def at_least(self, threshold: int, inputs: Sequence[int]) -> int:
         return self._add(Node(Kind.THRESHOLD, tuple(inputs), threshold=threshold))
@@ -31,8 +33,21 @@ class Witnesses:
         uncovered = {
             self._core.nodes[fault.event].uncovered_event for fault in faults.faults if fault.uncovered
         }
-        inputs = [*(fault.event for fault in faults.faults), *uncovered]
+        inputs = [*map(self._has_occurred, faults.faults), *uncovered]
         return self.at_least(len(inputs), inputs)
+
+    def _has_occurred(self, fault: sequences_pb2.Fault) -> int:
+        """A mission fails for good, so there a fault counts even if it has been repaired since."""
+        schedule = self._core.schedule
+        if not schedule or not self._core.of_kind(Kind.LATCH):
+            return fault.event
+        if (key := (fault.event, fault.phase)) not in self._latches:
+            event, markers = fault.event, schedule.leaves[schedule.clock].labels
+            if fault.phase:
+                during = next(node for node, places in markers if fault.phase - 1 in places)
+                event = self._add(Node(Kind.PAND, (during, event)))
+            self._latches[key] = self._add(Node(Kind.LATCH, (event,)))
+        return self._latches[key]
 
     def in_order(self, faults: sequences_pb2.FaultSet) -> int:
         """Holds once the faults have met one of their alternatives."""

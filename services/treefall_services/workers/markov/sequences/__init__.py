@@ -1,4 +1,4 @@
 """The minimal sequences of failures in a dynamic core.
 
-automaton -> search -> orderings -> service
+automaton, or that of phases -> search -> orderings -> service
 """

@@ -1,5 +1,6 @@
 """A core without its numbers: which fault leads from which state to which, and what has failed there."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ class Fault(NamedTuple):
     event: int
     at_start: bool
     uncovered: bool
+    # Of a mission, from 1; or 0.
+    phase: int = 0
 
     def covered(self) -> "Fault":
         return self._replace(uncovered=False)
@@ -73,6 +76,9 @@ class Automaton:
         self._homes += [(explored, first)] * len(chain.outcome_of)
         self._effort -= len(chain.targets) if faults else 0
         return first + int(np.argmax(chain.initial))
+
+    def expand(self, states: Iterable[int]) -> None:
+        """Get ready for the `moves` of these states. A chain has them all at hand."""
 
     def moves(self, state: int) -> dict[Fault, int]:
         """A fault is missing if it cannot happen, or can no longer change an output."""

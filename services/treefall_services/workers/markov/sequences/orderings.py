@@ -33,7 +33,9 @@ class Sequences:
             while sequence:
                 rules.append(self._relax(frozenset(combinations(sequence, 2))))
                 sequence = self._meeting_none(rules)
-        return [*sorted(self._start.faults), *example], [_direct_pairs(rule) for rule in rules]
+        # That a fault comes before those of later phases goes without saying.
+        rules = [frozenset((a, b) for a, b in _direct_pairs(rule) if a.phase == b.phase) for rule in rules]
+        return [*sorted(self._start.faults), *example], list(dict.fromkeys(rules)) if all(rules) else []
 
     def _relax(self, rule: Rule) -> Rule:
         """Drop pairs for as long as every order that meets the rule is one of the sequences."""

@@ -91,6 +91,7 @@ class Search:
     def _extend(self, prefixes: list[Prefix]) -> Iterable[Prefix]:
         automaton = self._automaton
         longer: dict[tuple[frozenset[Fault], int, frozenset[int]], Prefix] = {}
+        automaton.expand(state for each in prefixes for state in (each.state, *each.shadows))
         # Paying in advance gives up at once on an order that cannot be finished.
         automaton.spend(
             sum(len(automaton.moves(each.state)) * (len(each.shadows) + _STEPS_PER_MOVE) for each in prefixes)

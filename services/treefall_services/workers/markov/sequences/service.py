@@ -2,11 +2,14 @@
 
 from treefall.errors import ModelError, Problem
 from treefall.v1 import markov_pb2, sequences_pb2
+from treefall_services.parts.part import NONE
 from treefall_services.serving.work import Work
 from treefall_services.workers.cores import check_core
 from treefall_services.workers.markov.sequences.automaton import Automaton, OutOfEffort
 from treefall_services.workers.markov.sequences.orderings import Sequences
+from treefall_services.workers.markov.sequences.phases import PhasedAutomaton, without_schedule
 from treefall_services.workers.markov.sequences.search import Effect, Prefix, Search
+from treefall_services.workers.schedules import read_scheduled
 
 _DEFAULT_STATES = 60_000
 # The search is in Python, and holds far more for each state than a chain does.
@@ -26,11 +29,11 @@ def find_sequences(
 def _search(
     core: markov_pb2.Core, request: sequences_pb2.FindSequencesRequest, work: Work
 ) -> sequences_pb2.CoreSequences:
-    check_core(core)
+    check_core(core, schedules=True)
     if core.components or any(link.probability != 1 for link in core.dependencies):
         raise ModelError(Problem("malformed Markov task: a search takes no component and no PDEP"))
     max_states = min(request.max_states or _DEFAULT_STATES, work.caps.max_memory // _BYTES_PER_STATE)
-    automaton = Automaton(core, max_states, work)
+    automaton = _automaton(core, request.until if request.HasField("until") else None, max_states, work)
     try:
         search = Search(automaton, len(core.outputs), monotone=request.monotone)
     except OutOfEffort:
@@ -56,6 +59,13 @@ def _search(
         classes=_ranked(classes, search, len(core.outputs)),
         complete_to=None if complete else order,
     )
+
+
+def _automaton(core: markov_pb2.Core, until: float | None, max_states: int, work: Work) -> Automaton:
+    schedule = read_scheduled(core).schedule if core.HasField("schedule") else None
+    if schedule and schedule.clock != NONE and schedule.leaves[schedule.clock].labels:
+        return PhasedAutomaton(core, schedule, until, max_states, work)
+    return Automaton(without_schedule(core, schedule) if schedule else core, max_states, work)
 
 
 def _describe(ends: list[Prefix], automaton: Automaton) -> sequences_pb2.FaultSet:

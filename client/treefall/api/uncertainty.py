@@ -41,6 +41,8 @@ class UncertaintyResult(StudyAccount):
     standard_deviation: float | None
     quantiles: tuple[Quantile, ...]
     alpha_cuts: tuple[AlphaCut, ...]
+    # The alpha-cuts are the extremes that a search found, and no bounds.
+    estimated: bool = False
 
 
 @documented
@@ -62,7 +64,7 @@ def uncertainty(
 
     Args:
         unavailability: Study this in place of unreliability; with no time, in the steady state.
-        samples: Default: 1000, or 200 with a measure.
+        samples: Default: 1000, or 200 with a measure, a mission or an uncertain plan.
         seed: The same seed gives the same samples, and the same simulated runs. Default: 0.
         quantiles: Default: 0.05, 0.5 and 0.95.
         error_factor: Make each rate or probability that is certain a lognormal with this error factor.
@@ -103,5 +105,6 @@ def _read_uncertainty(response: studies_pb2.UncertaintyResponse) -> UncertaintyR
             for each in response.quantiles
         ),
         alpha_cuts=tuple(AlphaCut(cut.alpha, cut.lower, cut.upper) for cut in response.alpha_cuts),
+        estimated=response.estimated,
         **read_study(response),
     )

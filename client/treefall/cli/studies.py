@@ -46,7 +46,12 @@ def uncertainty(
     risk: RiskOptions,
     end_state: EndState = None,
     samples: Annotated[
-        int | None, Option("--samples", metavar="N", help="Default: 1000, or 200 with --measure.")
+        int | None,
+        Option(
+            "--samples",
+            metavar="N",
+            help="Default: 1000, or 200 with --measure, a mission or an uncertain plan.",
+        ),
     ] = None,
     quantiles: Annotated[
         list[float] | None,
@@ -84,7 +89,11 @@ def uncertainty(
     else:
         value = result.nominal.value
         rows |= {f"alpha {cut.alpha!r}": Estimate(value, cut.lower, cut.upper) for cut in result.alpha_cuts}
-        note = "The bounds at each alpha hold for all inputs of at least that membership."
+        note = (
+            "The range at each alpha is an estimate, for the inputs of at least that membership."
+            if result.estimated
+            else "The bounds at each alpha hold for all inputs of at least that membership."
+        )
     figures = [
         Figure(result.event, f"{result.measure}, {name}", result.time, row, spread=name != "nominal")
         for name, row in rows.items()

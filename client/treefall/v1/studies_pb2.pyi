@@ -41,7 +41,7 @@ class UncertaintyRequest(_message.Message):
     def __init__(self, input: _Optional[_Union[_solver_pb2.ModelInput, _Mapping]] = ..., risk: _Optional[_Union[Risk, _Mapping]] = ..., samples: _Optional[int] = ..., seed: _Optional[int] = ..., quantiles: _Optional[_Iterable[float]] = ..., error_factor: _Optional[float] = ..., budget: _Optional[_Union[_solver_pb2.Budget, _Mapping]] = ..., truncate: _Optional[bool] = ...) -> None: ...
 
 class UncertaintyResponse(_message.Message):
-    __slots__ = ("risk", "nominal", "samples", "mean", "standard_deviation", "quantiles", "alpha_cuts", "stop", "warnings", "seconds")
+    __slots__ = ("risk", "nominal", "samples", "mean", "standard_deviation", "quantiles", "alpha_cuts", "stop", "warnings", "seconds", "estimated")
     RISK_FIELD_NUMBER: _ClassVar[int]
     NOMINAL_FIELD_NUMBER: _ClassVar[int]
     SAMPLES_FIELD_NUMBER: _ClassVar[int]
@@ -52,6 +52,7 @@ class UncertaintyResponse(_message.Message):
     STOP_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     SECONDS_FIELD_NUMBER: _ClassVar[int]
+    ESTIMATED_FIELD_NUMBER: _ClassVar[int]
     risk: Risk
     nominal: _solver_pb2.Estimate
     samples: int
@@ -62,7 +63,8 @@ class UncertaintyResponse(_message.Message):
     stop: _solver_pb2.Stop
     warnings: _containers.RepeatedCompositeFieldContainer[_model_pb2.Problem]
     seconds: float
-    def __init__(self, risk: _Optional[_Union[Risk, _Mapping]] = ..., nominal: _Optional[_Union[_solver_pb2.Estimate, _Mapping]] = ..., samples: _Optional[int] = ..., mean: _Optional[_Union[_solver_pb2.Estimate, _Mapping]] = ..., standard_deviation: _Optional[float] = ..., quantiles: _Optional[_Iterable[_Union[Quantile, _Mapping]]] = ..., alpha_cuts: _Optional[_Iterable[_Union[AlphaCut, _Mapping]]] = ..., stop: _Optional[_Union[_solver_pb2.Stop, str]] = ..., warnings: _Optional[_Iterable[_Union[_model_pb2.Problem, _Mapping]]] = ..., seconds: _Optional[float] = ...) -> None: ...
+    estimated: bool
+    def __init__(self, risk: _Optional[_Union[Risk, _Mapping]] = ..., nominal: _Optional[_Union[_solver_pb2.Estimate, _Mapping]] = ..., samples: _Optional[int] = ..., mean: _Optional[_Union[_solver_pb2.Estimate, _Mapping]] = ..., standard_deviation: _Optional[float] = ..., quantiles: _Optional[_Iterable[_Union[Quantile, _Mapping]]] = ..., alpha_cuts: _Optional[_Iterable[_Union[AlphaCut, _Mapping]]] = ..., stop: _Optional[_Union[_solver_pb2.Stop, str]] = ..., warnings: _Optional[_Iterable[_Union[_model_pb2.Problem, _Mapping]]] = ..., seconds: _Optional[float] = ..., estimated: _Optional[bool] = ...) -> None: ...
 
 class Quantile(_message.Message):
     __slots__ = ("level", "estimate")

@@ -52,6 +52,13 @@ def _alpha_cuts(result: UncertaintyResult) -> Pieces:
         plot = Plot(suited(result.measure.capitalize(), risks), linear("Membership", [1.0]))
         yield figure(plot.svg(plot.area(outline), plot.line(outline)), "The result as a fuzzy number.")
     rows = ((f"{cut.alpha:g}", *bound_cells(cut.lower, cut.upper)) for cut in cuts)
+    if result.estimated:
+        yield table(("Alpha-cut", "Least found", "Greatest found"), rows, figures=(1, 2))
+        yield note(
+            f"Estimates of the range of the {result.measure} at time {result.time:.15g}, by a search among "
+            "the inputs that have at least that membership. Other inputs may give values beyond them."
+        )
+        return
     yield table(("Alpha-cut", "Lower bound", "Upper bound"), rows, figures=(1, 2))
     yield note(
         f"Bounds on the {result.measure} at time {result.time:.15g}. Each pair holds for all inputs that "

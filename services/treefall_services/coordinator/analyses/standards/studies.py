@@ -1,36 +1,25 @@
-"""Sweeps, importance, cut sets and uncertainty for a named measure, by solving again for each variant."""
+"""Sweeps, importance and cut sets for a named measure, by solving again for each variant."""
 
 import math
 import time
 from collections.abc import Iterator
-from dataclasses import replace
-
-import numpy as np
 
 from treefall import wire
 from treefall.errors import ModelError, Problem
-from treefall.expressions import Scope
-from treefall.expressions.deviates import deviate_of
 from treefall.laws import Probability
 from treefall.measures import HIGHER_IS_SAFER
-from treefall.model import BasicEvent, CommonCauseGroup, Element, Parameter, Subsystem
-from treefall.quantities import expressions_in, rewritten
 from treefall.v1 import analysis_pb2, solver_pb2, studies_pb2
 from treefall_services.coordinator.analyses import sets
 from treefall_services.coordinator.analyses.standards.gauge import Gauge
-from treefall_services.coordinator.analyses.studies.quantities import Census
-from treefall_services.coordinator.combine.bands import Band
 from treefall_services.coordinator.combine.subject import Subject
 from treefall_services.coordinator.prepare.budget import read_budget
-from treefall_services.coordinator.prepare.preparation import Prepared, prepare, prepare_model, read_model
+from treefall_services.coordinator.prepare.preparation import Prepared, prepare
 from treefall_services.coordinator.prepare.trees.naming import number_of
 from treefall_services.coordinator.prepare.trees.tree import Event, Label
 from treefall_services.serving.dispatcher import Dispatcher
 from treefall_services.serving.work import Work
-from treefall_services.support.arrays import Floats
 from treefall_services.support.graphs import closure
 
-_DEFAULT_SAMPLES = 200
 _MOST_SETS = 2000
 
 
@@ -179,99 +168,3 @@ def _weigh_sets(
     del response.sets[min(request.limit, sum(each.probability >= query.cutoff for each in response.sets)) :]
     summary.stop, summary.seconds = max(summary.stop, gauge.stop), time.perf_counter() - started
     return response
-
-
-def uncertainty(
-    request: studies_pb2.UncertaintyRequest, work: Work, dispatcher: Dispatcher
-) -> studies_pb2.UncertaintyResponse:
-    from treefall_services.coordinator.analyses.studies.sampling import mean_of, quantiles_of
-
-    started, given, measure = time.perf_counter(), request.input, request.risk.measure
-    if measure == "rrf":
-        require_risk(measure)
-    gauge, model = risk_gauge(request.risk, given, request.budget, work, dispatcher), read_model(given)
-    nominal = prepare_model(model, given.parameters, given.assumptions, given.choices)
-    response = studies_pb2.UncertaintyResponse(
-        nominal=gauge.read(measure, nominal), samples=request.samples or _DEFAULT_SAMPLES
-    )
-    response.warnings.extend(map(wire.problem_to_proto, gauge.warnings))
-    elements, draws = _drawn(replace(nominal, model=model), request, response.samples)
-    if not draws:
-        message = "no uncertain number bears on it; give some a distribution, or use --error-factor"
-        raise ModelError(Problem(message, element=gauge.event))
-    varied = replace(model, elements=(*elements, *(Parameter(name) for name in draws)), time_unit="")
-    figures = []
-    for sample in range(response.samples):
-        values = {**given.parameters, **{name: float(row[sample]) for name, row in draws.items()}}
-        try:
-            figure = gauge.read(measure, prepare_model(varied, values, given.assumptions, given.choices))
-        except ModelError as error:
-            first = error.problems[0]
-            raise ModelError(replace(first, message=f"in one sample, {first.message}")) from None
-        figures.append((figure.value, figure.lower, figure.upper))
-    samples, levels = Band(*np.array(figures).T), list(request.quantiles) or (0.05, 0.5, 0.95)
-    response.mean.CopyFrom(mean_of(samples))
-    response.standard_deviation = samples.value.std(ddof=1)
-    for level, estimate in zip(levels, quantiles_of(samples, levels), strict=True):
-        response.quantiles.add(level=level, estimate=estimate)
-    response.risk.CopyFrom(studies_pb2.Risk(event=gauge.event, time=gauge.time, measure=measure))
-    response.stop, response.seconds = gauge.stop, time.perf_counter() - started
-    return response
-
-
-def _drawn(
-    nominal: Prepared, request: studies_pb2.UncertaintyRequest, samples: int
-) -> tuple[list[Element], dict[str, Floats]]:
-    """The elements, with a parameter in place of each uncertain number; and those parameters' samples."""
-    from treefall_services.coordinator.analyses.studies.hypercube import Hypercube
-
-    model, hypercube = nominal.model, Hypercube(samples, request.seed)
-    census, scope = Census(model, nominal.scope), Scope(model, nominal.scope.overrides, hypercube)
-    draws: dict[str, Floats] = {}
-
-    def named(row: object) -> str:
-        hypercube.reserve(1)
-        name = f"[sample {len(draws)}]"
-        draws[name] = np.asarray(row)
-        return f"'{name}'"
-
-    def sampled(_: str, text: str) -> str:
-        if not census.is_uncertain(text):
-            return text
-        if scope.reads_time(text) or not census.kinds.isdisjoint(("interval", "fuzzy")):
-            message = "--measure samples distributions of constant numbers, not intervals or fuzzy numbers"
-            raise ModelError(Problem(message))
-        return named(scope.values(text))
-
-    def spread(rate: float | str) -> float | str:
-        if not request.error_factor or census.is_uncertain(rate) or not (mean := scope.value(rate)):
-            return rate
-        return named(hypercube(deviate_of("lognormal_deviate", (mean, request.error_factor, 0.95), "")))
-
-    def varied(element: Element) -> Element:
-        is_uncertain = any(census.is_uncertain(text) for _, text in expressions_in(element))
-        if type(element) is Parameter:
-            return element
-        new = rewritten(element, sampled) if is_uncertain else element
-        if isinstance(new, Subsystem) and isinstance(element, Subsystem):
-            if new.dangerous_rate == element.dangerous_rate:
-                return replace(new, dangerous_rate=spread(new.dangerous_rate or 0))
-        elif isinstance(new, BasicEvent | CommonCauseGroup) and getattr(new, "role", "") not in (
-            "house",
-            "conditioning",
-        ):
-            field = (
-                "rate"
-                if hasattr(new.law, "rate")
-                else "probability"
-                if hasattr(new.law, "probability")
-                else "scale"
-            )
-            own = getattr(new.law, field, None)
-            if own is not None and own == getattr(element.law, field) and not scope.reads_time(own):  # type: ignore[union-attr]
-                drawn = spread(own)
-                capped = f"min({drawn}, 1)" if field == "probability" and drawn != own else drawn
-                return replace(new, law=replace(new.law, **{field: capped}))  # type: ignore[arg-type]
-        return new
-
-    return [varied(element) for element in model.elements], draws

@@ -6,9 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from treefall.errors import ModelError
+from treefall_services.coordinator.analyses.studies.monotony import is_monotone
 from treefall_services.coordinator.analyses.studies.variants import Variants
-from treefall_services.parts.kinds import TRAITS, Kind
 from treefall_services.parts.outcomes import Table
 from treefall_services.parts.part import Part
 from treefall_services.support.arrays import UNKNOWN, Bytes, Floats
@@ -20,29 +19,12 @@ _NARROW = 0.01
 
 def corner_tables(variants: Variants, variable: int, slow: Part, fast: Part) -> Table | None:
     """The best case and the worst, side by side, if no failure can ever put another one off."""
-    if fast.schedule:
-        cause = "its core has a schedule, over which intervals are not enclosed"
-        raise ModelError(fast.origin.problem(f"{cause}; give distributions, or sweep the parameter"))
-    if not _is_monotone(fast):
+    if not is_monotone(fast):
         return None
     pairs = list(enumerate(zip(slow.nodes, fast.nodes, strict=True)))
     best = slow.with_nodes({number: good._replace(repair=bad.repair) for number, (good, bad) in pairs})
     worst = fast.with_nodes({number: bad._replace(repair=good.repair) for number, (good, bad) in pairs})
     return variants.solve_cores(variable, [best, worst])
-
-
-def _is_monotone(core: Part) -> bool:
-    nodes = core.nodes
-    spares = [number for node in nodes if node.kind == Kind.SPARE for number in node.inputs]
-    queued = spares + [number for node in nodes if node.kind == Kind.SEQ for number in node.inputs]
-    return not (
-        core.crews
-        or not all(TRAITS[node.kind].monotone for node in nodes)
-        or any(nodes[number].inputs for number in queued)
-        or len(set(spares)) < len(spares)
-        or any(node.transient or node.uncovered_share for node in nodes)
-        or any(node.repair and (spares or node.phases > 1) for node in nodes)
-    )
 
 
 def outcome_ranges(variants: Variants, variable: int, slow: Part, fast: Part) -> tuple[Bytes, Floats, Floats]:

@@ -1,18 +1,29 @@
 """The samples of each uncertain number. Each is drawn once, whoever reads it."""
 
 import math
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy import optimize, special
 
 from treefall.errors import ModelError, Problem
-from treefall.expressions import Scope
+from treefall.expressions import Deviate, Scope
 from treefall.expressions.deviates import deviate_of
+from treefall.expressions.functions import Values
 from treefall.laws import Quantity
 from treefall.model import Component, Named
-from treefall.validation.diagnostics import PROBABILITY, Range
+from treefall.validation.diagnostics import POSITIVE, PROBABILITY, Range
 from treefall_services.coordinator.analyses.studies.hypercube import Hypercube
-from treefall_services.coordinator.analyses.studies.quantities import Census, Subject, main_slot, slots_of
+from treefall_services.coordinator.analyses.studies.quantities import (
+    Census,
+    Subject,
+    allowed_range,
+    main_slot,
+    slots_of,
+)
+from treefall_services.coordinator.analyses.studies.variation import NO_PHASE, Variation
 from treefall_services.coordinator.prepare.preparation import Prepared
 from treefall_services.coordinator.prepare.problems import one_warning
 from treefall_services.support.arrays import Floats
@@ -55,7 +66,43 @@ class Draws:
             if self._census.is_uncertain(quantity)
             else self._spread(quantity)
         )
-        return None if row is None else self._within(owner, quantity, allowed, np.asarray(row))
+        if row is None:
+            return None
+        return self._within(owner, partial(self._point.value, quantity, self._time), allowed, np.asarray(row))
+
+    def of_variation(self, variation: Variation) -> Floats:
+        """Samples by numbers. An uncertain number that several phases read has one rank in all."""
+        model, overrides, rows = variation.model, variation.point.overrides, []
+        # How many draws have been made so far, in each phase and for each parameter.
+        drawn = Counter[tuple[int, str]]()
+
+        def draw(phase: int, deviate: Deviate) -> Values:
+            owner = deviate.parameter or reading
+            drawn[phase, owner] += 1
+            return self._hypercube(deviate, (owner, drawn[phase, owner]))
+
+        reading = ""
+        scopes = {NO_PHASE: (Scope(model, overrides, partial(draw, NO_PHASE)), variation.point)}
+        for place, phase in enumerate(variation.phases):
+            samples, points = (
+                overrides | {name: scope.values(value) for name, value in phase.parameters.items()}
+                for scope in scopes[NO_PHASE]
+            )
+            scopes[place] = Scope(model, samples, partial(draw, place)), Scope(model, points)
+        for reading, phase_number, field, quantity, (owner, *_), is_spread in variation.numbers:
+            scope, point = scopes[phase_number]
+            row, allowed = scope.values(quantity), allowed_range(field)
+            if is_spread:
+                row = row * self._hypercube(self._lognormal(1.0), reading)
+            self._hypercube.reserve()
+            row = np.broadcast_to(row, self._hypercube.samples)
+            if allowed is POSITIVE and row.min() <= 0:
+                cause = f"some samples of its {field} are not above 0"
+                raise ModelError(
+                    owner.problem(f"{cause}; give it a distribution that is, such as a lognormal")
+                )
+            rows.append(self._within(owner, partial(point.value, quantity), allowed, row))
+        return np.transpose(rows)
 
     def warnings(self) -> list[Problem]:
         advice = "" if self._truncate else "; --truncate keeps the mean of a probability"
@@ -66,9 +113,10 @@ class Draws:
     def _spread(self, quantity: Quantity) -> Floats | None:
         if not self._error_factor or not (mean := self._point.value(quantity, self._time)):
             return None
-        return np.asarray(
-            self._hypercube(deviate_of("lognormal_deviate", (mean, self._error_factor, _LEVEL), ""))
-        )
+        return np.asarray(self._hypercube(self._lognormal(mean)))
+
+    def _lognormal(self, mean: float) -> Deviate:
+        return deviate_of("lognormal_deviate", (mean, self._error_factor, _LEVEL), "")
 
     def _sample(self, subject: Subject) -> dict[int, Floats]:
         slots = self._census.uncertain_slots(subject)
@@ -86,13 +134,13 @@ class Draws:
                 raise ModelError(subject.problem(message))
         return rows
 
-    def _within(self, owner: Named, quantity: Quantity, allowed: Range, row: Floats) -> Floats:
+    def _within(self, owner: Named, mean: Callable[[], float], allowed: Range, row: Floats) -> Floats:
         clipped = np.clip(row, allowed.lowest, allowed.highest)
         if np.all(clipped == row):
             return row
         if self._truncate and allowed is PROBABILITY and np.median(row) > 0:
             self._truncated.append(owner)
-            return truncated(row, self._point.value(quantity, self._time))
+            return truncated(row, mean())
         self._clipped.append(owner)
         return clipped
 

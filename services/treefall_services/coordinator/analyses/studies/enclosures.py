@@ -13,16 +13,16 @@ import numpy as np
 from treefall.errors import ModelError
 from treefall.laws import PeriodicTest
 from treefall.model import BasicEvent
+from treefall_services.coordinator.analyses.studies.box_search import Axis, UnenclosedError, enclosed
 from treefall_services.coordinator.analyses.studies.core_enclosures import corner_tables, outcome_ranges
 from treefall_services.coordinator.analyses.studies.interval_arithmetic import Interval, IntervalScope
-from treefall_services.coordinator.analyses.studies.quantities import Census, Slot, Subject
+from treefall_services.coordinator.analyses.studies.quantities import Census, Slot, Subject, draws_itself
 from treefall_services.coordinator.analyses.studies.variants import Variants
 from treefall_services.parts.outcomes import Table
 from treefall_services.parts.part import Part
-from treefall_services.support.arrays import EPSILON, UNKNOWN, Floats
+from treefall_services.support.arrays import EPSILON, UNKNOWN, Bytes, Floats
 
 _MOST_INTERVALS = 14
-_ROUNDING = 1e-12
 _TINY = 1e-200
 
 
@@ -36,16 +36,34 @@ class Encloser:
             if varying := [(subject, slots) for subject, slots in subjects if slots]:
                 self.varying[variable] = varying
 
-    def bounds(self, scope: IntervalScope) -> Interval:
-        band = self._variants.evaluate({variable: self._table(variable, scope) for variable in self.varying})
+    @property
+    def needs_search(self) -> bool:
+        """Whether `bounds` searches boxes, and so may raise `UnenclosedError`."""
+        cores = self._variants.plan.cores
+        return any(
+            cores[variable].schedule if variable in cores else _is_irregular_test(*varying[0])
+            for variable, varying in self.varying.items()
+        )
+
+    def bounds(self, scope: IntervalScope, most_points: int) -> Interval:
+        tables = {variable: self._table(variable, scope, most_points) for variable in self.varying}
+        band = self._variants.evaluate(tables)
         return Interval(float(band.lower[0]), float(band.upper[1]))
 
-    def _table(self, variable: int, scope: IntervalScope) -> Table:
+    def _table(self, variable: int, scope: IntervalScope, most_points: int) -> Table:
         varying = self.varying[variable]
-        ranges = {id(subject): dict(_ranges(subject, slots, scope)) for subject, slots in varying}
-        if variable not in self._variants.plan.cores:
-            _require_monotone_law(*varying[0])
+        ranges = {
+            id(subject): {slot.place: scope.range_of(subject, slot.field, slot.quantity) for slot in slots}
+            for subject, slots in varying
+        }
+        core = self._variants.plan.cores.get(variable)
+        if (core and core.schedule) or (not core and _is_irregular_test(*varying[0])):
+            return _with_unknown(*self._searched(variable, ranges, most_points))
+        if not core:
             (intervals,) = ranges.values()
+            if len(intervals) > _MOST_INTERVALS:
+                message = f"has more than {_MOST_INTERVALS} intervals, which is the limit"
+                raise ModelError(varying[0][0].problem(message))
             corners = np.array(list(product(*intervals.values()))).T
             outcomes, chances = self._variants.static_table(
                 variable, dict(zip(intervals, corners, strict=True))
@@ -55,6 +73,41 @@ class Encloser:
         if self._coherent and (table := corner_tables(self._variants, variable, slow, fast)):
             return table
         return _with_unknown(*outcome_ranges(self._variants, variable, slow, fast))
+
+    def _searched(
+        self, variable: int, ranges: Mapping[int, Mapping[int, Interval]], most_points: int
+    ) -> tuple[Bytes, Floats, Floats]:
+        """The outcomes, and bounds on the probability of each. Equal expressions share an axis."""
+        variants, axes = self._variants, dict[object, Axis]()
+        core = variants.plan.cores.get(variable)
+        readers: dict[tuple[int, int], int] = {}
+        for subject, slots in self.varying[variable]:
+            for place, field, text in slots:
+                if field not in ("rate", "repair", "repair_rate") or not _has_rate(subject):
+                    raise UnenclosedError
+                key = (id(subject), place) if draws_itself(str(text)) else text
+                copies = sum(source.origin is subject for source in core.sources) if core else 1
+                exposure = copies * variants.time + (axes[key].exposure if key in axes else 0)
+                axes[key] = Axis(*ranges[id(subject)][place], exposure)
+                readers[id(subject), place] = list(axes).index(key)
+        outcomes: dict[bytes, None] = {}
+
+        def solve(points: Floats) -> tuple[Floats, Floats]:
+            columns = {
+                key: {place: points[:, readers[key, place]] for place in ranges[key]} for key in ranges
+            }
+            table = variants.table(variable, columns)
+            known = table.known()
+            rows = dict(zip(map(bytes, table.outcomes[known]), table.probabilities[known], strict=True))
+            outcomes.update(dict.fromkeys(outcomes or rows))
+            lower = np.array([rows.pop(outcome, np.zeros(len(points))) for outcome in outcomes])
+            # One more outcome stands for those that truncation hides, or that only some points show.
+            lost = table.probabilities[~known].sum(axis=0)
+            return np.vstack([lower, 0 * lost]).T, np.vstack([lower + lost, lost + sum(rows.values())]).T
+
+        lower, upper = enclosed([*axes.values()], solve, most_points)
+        unknown = bytes([UNKNOWN] * len(variants.plan.outputs[variable]))
+        return np.array([[*outcome] for outcome in (*outcomes, unknown)], np.uint8), lower, upper
 
     def _extreme_cores(self, variable: int, ranges: Mapping[int, Mapping[int, Interval]]) -> Iterator[Part]:
         """The core with all its rates at their lowest, and at their highest."""
@@ -79,34 +132,16 @@ class Encloser:
         return self._variants.cores(variable, columns)
 
 
-def _has_rate(event: BasicEvent) -> bool:
-    return not hasattr(event.law, "shape")
+def _has_rate(subject: Subject) -> bool:
+    return isinstance(subject, BasicEvent) and not hasattr(subject.law, "shape")
 
 
-def _ranges(subject: Subject, slots: list[Slot], scope: IntervalScope) -> Iterator[tuple[int, Interval]]:
-    for slot in slots:
-        try:
-            low, high = scope.interval(slot.quantity)
-        except ModelError as error:
-            raise ModelError(subject.problem(f"in its {slot.field}, {error.problems[0].message}")) from None
-        lowest, highest, wanted, _ = slot.allowed
-        if low < lowest or high > highest * (1 + _ROUNDING):
-            raise ModelError(
-                subject.problem(f"its {slot.field} may lie from {low:g} to {high:g}; keep it {wanted}")
-            )
-        yield slot.place, Interval(low, min(high, highest))
-
-
-def _require_monotone_law(subject: Subject, slots: list[Slot]) -> None:
+def _is_irregular_test(subject: Subject, slots: list[Slot]) -> bool:
     """Other laws are monotone in each of their numbers, so the corners hold their extremes."""
-    if len(slots) > _MOST_INTERVALS:
-        raise ModelError(subject.problem(f"has more than {_MOST_INTERVALS} intervals, which is the limit"))
     law = getattr(subject, "law", None)
-    if isinstance(law, PeriodicTest) and (
-        law.repair_rate is not None or {s.field for s in slots} != {"rate"}
-    ):
-        message = "of a proof test, only the rate can be an interval, and only with instant repair"
-        raise ModelError(subject.problem(f"{message}; give it plain values or distributions"))
+    return isinstance(law, PeriodicTest) and (
+        law.repair_rate is not None or {slot.field for slot in slots} != {"rate"}
+    )
 
 
 def _with_unknown(outcomes: np.typing.NDArray[np.uint8], lower: Floats, upper: Floats) -> Table:

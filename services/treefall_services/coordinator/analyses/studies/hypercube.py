@@ -1,6 +1,6 @@
 """Latin hypercube samples of a model's distributions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 
 import numpy as np
 from scipy import special
@@ -63,27 +63,29 @@ class Hypercube:
     """Each draw takes one value from each of `samples` equally likely strata, in an order of its own."""
 
     def __init__(self, samples: int, seed: int) -> None:
-        self._samples = samples
+        self.samples = samples
         self._random = np.random.default_rng(seed)
         self._room = _MOST_NUMBERS
+        self._shares: dict[Hashable, Floats] = {}
 
     def reserve(self, rows: int = 1) -> None:
-        self._room -= rows * self._samples
+        self._room -= rows * self.samples
         if self._room < 0:
             message = (
                 f"samples times uncertain numbers exceed the limit of {_MOST_NUMBERS:,}; take fewer samples"
             )
             raise ModelError(Problem(message))
 
-    def __call__(self, deviate: Deviate) -> Values:
+    def __call__(self, deviate: Deviate, site: Hashable = None) -> Values:
+        """Draws at one `site` have the same ranks, whatever their arguments."""
         if deviate.kind not in _QUANTILE_FUNCTIONS:
             message = (
                 "intervals and fuzzy numbers cannot be sampled; give distributions, or study one --event"
             )
             raise ModelError(Problem(message, element=deviate.parameter))
         self.reserve(max(1, len(deviate.arguments) // 3))
-        shares = (
-            self._random.permutation(self._samples) + self._random.random(self._samples)
-        ) / self._samples
-        inside = np.clip(shares, np.finfo(float).tiny, 1 - np.finfo(float).epsneg)
-        return _QUANTILE_FUNCTIONS[deviate.kind](inside, *deviate.arguments)
+        if site is None or site not in self._shares:
+            strata = self._random.permutation(self.samples) + self._random.random(self.samples)
+            inside = np.finfo(float).tiny, 1 - np.finfo(float).epsneg
+            self._shares[site] = np.clip(strata / self.samples, *inside)
+        return _QUANTILE_FUNCTIONS[deviate.kind](self._shares[site], *deviate.arguments)

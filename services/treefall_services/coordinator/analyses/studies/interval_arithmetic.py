@@ -1,5 +1,6 @@
 """The range of an expression whose inputs are intervals or fuzzy numbers, at one alpha-cut."""
 
+from collections.abc import Mapping
 from functools import partial, reduce
 from itertools import product
 from typing import NamedTuple
@@ -11,7 +12,8 @@ from treefall.expressions import Name, Operation, Scope, parse
 from treefall.expressions.deviates import DEVIATES
 from treefall.expressions.functions import FUNCTIONS
 from treefall.laws import Quantity
-from treefall_services.coordinator.analyses.studies.quantities import Census
+from treefall.model import Named
+from treefall_services.coordinator.analyses.studies.quantities import Census, allowed_range
 from treefall_services.support.arrays import EPSILON
 from treefall_services.support.graphs import postorder
 
@@ -35,6 +37,24 @@ class IntervalScope:
         self._time = time
         self._alpha = alpha
         self._known: dict[str, Interval] = {}
+        self._in_phase = False
+
+    def within(self, settings: Mapping[str, Quantity]) -> "IntervalScope":
+        """The scope of a phase that sets these parameters."""
+        scope = IntervalScope(self._point, self._census, self._time, self._alpha)
+        scope._known, scope._in_phase = {name: self.interval(value) for name, value in settings.items()}, True
+        return scope
+
+    def range_of(self, owner: Named, field: str, quantity: Quantity) -> Interval:
+        """Refuses one that leaves the values which such a number can have."""
+        try:
+            low, high = self.interval(quantity)
+        except ModelError as error:
+            raise ModelError(owner.problem(f"in its {field}, {error.problems[0].message}")) from None
+        lowest, highest, wanted, _ = allowed_range(field)
+        if low < lowest or high > highest * (1 + 1e-12):
+            raise ModelError(owner.problem(f"its {field} may lie from {low:g} to {high:g}; keep it {wanted}"))
+        return Interval(low, min(high, highest))
 
     def interval(self, quantity: Quantity) -> Interval:
         if not isinstance(quantity, str):
@@ -53,7 +73,7 @@ class IntervalScope:
         return parse(definition).names if isinstance(definition, str) and name not in self._known else ()
 
     def _run(self, quantity: Quantity) -> Interval:
-        if not isinstance(quantity, str) or not self._census.is_uncertain(quantity):
+        if not isinstance(quantity, str) or not (self._in_phase or self._census.is_uncertain(quantity)):
             value = self._point.value(quantity, self._time)
             return Interval(value, value)
         stack: list[Interval] = []

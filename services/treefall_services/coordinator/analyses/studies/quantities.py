@@ -1,6 +1,6 @@
 """Finds the uncertain numbers of an element, and puts other values in their place."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import fields, replace
 from itertools import count
 from typing import NamedTuple, TypeVar
@@ -8,7 +8,8 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from treefall.errors import ModelError
-from treefall.expressions import Deviate, Scope
+from treefall.expressions import Deviate, Operation, Scope, parse
+from treefall.expressions.deviates import DEVIATES
 from treefall.expressions.functions import Values
 from treefall.laws import Exponential, Probability, Quantity, Weibull
 from treefall.model import BasicEvent, Component, Element, Gate, MarkovChain, Model, Named
@@ -25,11 +26,13 @@ _PROBABILITIES = (
     "failure_at_test",
     "detection",
     "bad_restart",
+    "success",
 )
 _RANGES = {
     **dict.fromkeys(_PROBABILITIES, PROBABILITY),
     **dict.fromkeys(("shape", "scale", "stddev", "interval"), POSITIVE),
-    "mean": FINITE,
+    **dict.fromkeys(("every", "first", "age", "duration", "repair_time"), POSITIVE),
+    **dict.fromkeys(("mean", "priority"), FINITE),
 }
 _EVENT_FIELDS = ("dormancy", "repair", "coverage", "restoration")
 # At these values the tree is built without dormancy, repair or uncovered faults.
@@ -45,7 +48,16 @@ class Slot(NamedTuple):
 
     @property
     def allowed(self) -> Range:
-        return _RANGES.get(self.field, NOT_NEGATIVE)
+        return allowed_range(self.field)
+
+
+def allowed_range(field: str) -> Range:
+    return _RANGES.get(field, NOT_NEGATIVE)
+
+
+def draws_itself(text: str) -> bool:
+    """Whether an expression holds an uncertain number of its own, and not only by way of parameters."""
+    return any(isinstance(step, Operation) and step.function in DEVIATES for step in parse(text).steps)
 
 
 def rewrite(subject: Subject, change: Callable[[str, Quantity], Quantity]) -> Subject:
@@ -96,7 +108,7 @@ class Census:
 
     def __init__(self, model: Model, point: Scope) -> None:
         self.kinds: set[str] = set()
-        self._point = point
+        self._model, self._point = model, point
         self._scope = Scope(model, point.overrides, self._mark)
         for element in model.elements:
             if any(map(self.is_uncertain, _structural(element))):
@@ -104,8 +116,13 @@ class Census:
             if isinstance(element, BasicEvent | MarkovChain):
                 self._require_steady_structure(element)
 
-    def is_uncertain(self, quantity: Quantity | None) -> bool:
-        return isinstance(quantity, str) and np.ndim(self._scope.values(quantity)) > 0
+    def is_uncertain(self, quantity: Quantity | None, settings: Mapping[str, Quantity] | None = None) -> bool:
+        """`settings` are those of a phase."""
+        scope = self._scope
+        if settings:
+            own = {name: scope.values(value) for name, value in settings.items()}
+            scope = Scope(self._model, scope.overrides | own, self._mark)
+        return isinstance(quantity, str) and np.ndim(scope.values(quantity)) > 0
 
     def uncertain_slots(self, subject: Subject) -> list[Slot]:
         return [slot for slot in slots_of(subject) if self.is_uncertain(slot.quantity)]

@@ -6,15 +6,19 @@ from typing import NamedTuple
 from treefall.errors import ModelError, Problem
 from treefall.v1 import solver_pb2, studies_pb2
 from treefall_services.coordinator.analyses.measures.curves import curves
+from treefall_services.coordinator.analyses.measures.periodic import PeriodicRegime
 from treefall_services.coordinator.combine.evaluator import Evaluator
 from treefall_services.coordinator.combine.figures import Reported
 from treefall_services.coordinator.combine.tightening import tightest
-from treefall_services.coordinator.decompose.plan import first_failure_plan, plan_for
+from treefall_services.coordinator.decompose.plan import Plan, first_failure_plan, plan_for
 from treefall_services.coordinator.prepare.budget import NO_TIME, Budget, read_times
 from treefall_services.coordinator.prepare.coherence import incoherence
+from treefall_services.coordinator.prepare.lowering.missions import drop_repeated_tops
 from treefall_services.coordinator.prepare.preparation import Prepared
 from treefall_services.coordinator.prepare.trees.naming import number_of
 from treefall_services.serving.dispatcher import Dispatcher
+
+_PERIOD_MEAN = "under a schedule, the steady state is the average over a period in the long run"
 
 
 class SolvedRisk(NamedTuple):
@@ -28,29 +32,41 @@ class SolvedRisk(NamedTuple):
     warnings: list[Problem]
 
 
+def risk_plan(prepared: Prepared, risk: studies_pb2.Risk, budget: Budget) -> tuple[Plan, Problem | None]:
+    """For a risk with its event and time filled in. Also the warning, if the event is not coherent."""
+    tree = prepared.tree.copy()
+    root = number_of(tree, risk.event)
+    incoherent = incoherence(prepared, root, "so the figures are the probability that it holds at that time")
+    drop_repeated_tops(tree, risk.time)
+    if incoherent or risk.unavailability or risk.measure:
+        return plan_for(tree, [root], budget.disabled), incoherent
+    return first_failure_plan(tree, root, budget.disabled), None
+
+
 def solve_risk(
-    prepared: Prepared, risk: studies_pb2.Risk, budget: Budget, dispatcher: Dispatcher
+    prepared: Prepared,
+    risk: studies_pb2.Risk,
+    budget: Budget,
+    dispatcher: Dispatcher,
+    like: Evaluator | None = None,
 ) -> SolvedRisk:
-    name, tree = prepared.event(risk.event), prepared.tree
+    """Parts that an evaluator `like` this one has solved are not solved again."""
+    name = prepared.event(risk.event)
     times = read_times([risk.time] if risk.HasField("time") else [], prepared.model.mission_time)
     if not times and not risk.unavailability:
         if not prepared.is_timeless():
             raise ModelError(Problem(NO_TIME))
         times = [0.0]
     (time,) = times or [math.inf]
-    root = number_of(tree, name)
-    incoherent = incoherence(prepared, root, "so the figures are the probability that it holds at that time")
-    if incoherent or risk.unavailability:
-        plan = plan_for(tree, [root], budget.disabled)
-    else:
-        plan = first_failure_plan(tree, root, budget.disabled)
-    evaluator = Evaluator(plan, dispatcher, budget)
-    figures, stop = tightest(evaluator, curves(evaluator, [time], ["risk"], []))
-    warnings = [
-        *prepared.warnings,
-        *prepared.one_instant(),
-        *filter(None, [incoherent]),
-        *evaluator.warnings(),
-    ]
     filled = studies_pb2.Risk(event=name, time=time, unavailability=risk.unavailability)
-    return SolvedRisk(filled, figures["risk"], stop, evaluator, not incoherent, warnings)
+    plan, incoherent = risk_plan(prepared, filled, budget)
+    evaluator = Evaluator(plan, dispatcher, budget)
+    if like:
+        evaluator.solver.inherit(like.solver)
+    if not times and (regime := PeriodicRegime(evaluator)).periodic:
+        ask, notes = regime.mean("failed"), [Problem(_PERIOD_MEAN)]
+    else:
+        ask, notes = curves(evaluator, [time], ["mean"], []), prepared.one_instant()
+    figures, stop = tightest(evaluator, ask)
+    warnings = [*prepared.warnings, *notes, *filter(None, [incoherent]), *evaluator.warnings()]
+    return SolvedRisk(filled, figures["mean"], stop, evaluator, not incoherent, warnings)

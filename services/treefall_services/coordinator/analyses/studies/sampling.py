@@ -51,9 +51,7 @@ class Sampler:
             id(subject): {place: row[chunk] for place, row in self._draws.of(subject).items()}
             for subject in self.varying[variable]
         }
-        if variable in self._variants.plan.cores:
-            return self._variants.solve_cores(variable, list(self._variants.cores(variable, columns)))
-        return self._variants.static_table(variable, *columns.values())
+        return self._variants.table(variable, columns)
 
 
 def mean_of(samples: Band, most: float = 1) -> solver_pb2.Estimate:

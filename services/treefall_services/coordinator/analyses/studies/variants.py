@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from treefall.errors import ModelError, Problem
+from treefall.errors import ModelError
 from treefall.expressions import Scope
 from treefall.laws import Quantity
-from treefall.model import BasicEvent, Component, Model, Named
+from treefall.model import BasicEvent, Component, Model
 from treefall_services.coordinator.analyses.studies.quantities import Subject, rewrite, with_values
 from treefall_services.coordinator.combine.bands import Band
 from treefall_services.coordinator.combine.evaluator import Evaluator
@@ -21,7 +21,6 @@ from treefall_services.coordinator.methods.solver import PartSolver
 from treefall_services.coordinator.prepare.lowering.elements import lower_elements
 from treefall_services.coordinator.prepare.trees.tree import Event, Label, Tree
 from treefall_services.parts.distributions import lifetime_of
-from treefall_services.parts.distributions.curves import Reading
 from treefall_services.parts.distributions.modes import mode_probabilities
 from treefall_services.parts.kinds import Kind
 from treefall_services.parts.machines import machine_of
@@ -58,21 +57,6 @@ def _concrete(subject: Subject, point: Scope, time: float) -> Subject:
     return replace(concrete, replicas=1) if isinstance(concrete, BasicEvent) else concrete
 
 
-def _require_certain_upkeep(tree: Tree, scope: Scope) -> None:
-    """Only the laws and repair rates of events are varied."""
-    if tree.phase_ends:
-        raise ModelError(Problem("a phased mission has no study of uncertainty yet; sweep the parameter"))
-    numbers: list[tuple[Named, Quantity | None]] = []
-    for plan in (each.origin for each in tree.plans):
-        numbers += ((plan, each) for each in (plan.every, plan.first, plan.age, plan.detection, plan.success))
-    numbers += ((node.origin, node.origin.repair_time) for node in tree.nodes if isinstance(node, Event))
-    for origin, text in numbers:
-        if isinstance(text, str) and Reading(text, scope).curve.drawn:
-            raise ModelError(
-                origin.problem(f"{text} is uncertain, which its upkeep may not be; sweep it instead")
-            )
-
-
 class Variants:
     """Elements are known by their `id`, since two that are equal may still vary apart."""
 
@@ -86,7 +70,6 @@ class Variants:
         self._core_error: dict[int, float] = {}
         self._refinable = False
         self.extra_rounds = 0
-        _require_certain_upkeep(self.plan.tree, scope)
 
     def subjects(self, variable: int) -> list[Subject]:
         """The elements whose numbers a variable's distribution is made from."""
@@ -96,6 +79,12 @@ class Variants:
         return list(
             {id(node.origin): node.origin for node in leaves if isinstance(node, Event | Label)}.values()
         )
+
+    def table(self, variable: int, columns: Mapping[int, Columns]) -> Table:
+        """`columns` has an entry for each of the variable's elements that varies."""
+        if variable in self.plan.cores:
+            return self.solve_cores(variable, list(self.cores(variable, columns)))
+        return self.static_table(variable, *columns.values())
 
     def static_table(self, variable: int, columns: Columns) -> Table:
         """The table of an event or a component outside the cores."""

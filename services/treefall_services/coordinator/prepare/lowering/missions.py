@@ -6,12 +6,13 @@ latch.
 """
 
 import math
+from collections.abc import Sequence
 from itertools import accumulate
 
 from treefall import model
 from treefall.errors import ModelError
-from treefall.expressions import Scope
-from treefall.laws import Probability
+from treefall.expressions import Scope, parse
+from treefall.laws import Probability, Quantity
 from treefall.validation import validate
 from treefall_services.coordinator.prepare.lowering.elements import lower_elements
 from treefall_services.coordinator.prepare.trees.static_dependencies import make_static
@@ -28,6 +29,21 @@ _MAY_VARY = "only failure laws, repair rates and house events may change from ph
 
 def mission_of(source: model.Model) -> model.Mission | None:
     return next((each for each in source.elements if isinstance(each, model.Mission)), None)
+
+
+def phases_setting(phases: Sequence[model.Phase], quantity: Quantity, scope: Scope) -> list[int]:
+    """Those that set a parameter which the quantity reads, however indirectly."""
+    if not phases or not isinstance(quantity, str):
+        return []
+
+    def reads(name: str) -> tuple[str, ...]:
+        value = (
+            None if name in scope.overrides or name not in scope.parameters else scope.parameters[name].value
+        )
+        return parse(value).names if isinstance(value, str) else ()
+
+    names = closure(parse(quantity).names, reads)
+    return [number for number, phase in enumerate(phases) if not names.isdisjoint(phase.parameters)]
 
 
 def settle_phases(tree: Tree, source: model.Model, mission: model.Mission, scope: Scope) -> None:

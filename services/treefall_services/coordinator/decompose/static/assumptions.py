@@ -1,9 +1,10 @@
 """An input of an AND is true for every gate that is read only by way of that AND: x AND (x OR a) is x."""
 
-from treefall_services.coordinator.decompose.static.graph import FALSE, TRUE, Copy, LogicGraph
+from treefall_services.coordinator.decompose.static.graph import ALL, FALSE, TRUE, LogicGraph
 
 
-def assume_inputs(graph: LogicGraph) -> LogicGraph:
+def assume_inputs(graph: LogicGraph) -> bool:
+    """Returns whether that changed anything."""
     gates, readers = graph.usage
     dominated = _dominator_tree(graph)
     rewritten: dict[int, list[int]] = {}
@@ -22,16 +23,13 @@ def assume_inputs(graph: LogicGraph) -> LogicGraph:
                 if gate not in rewritten:
                     rewritten[gate] = graph.inputs[gate].copy()
                 rewritten[gate][place] = TRUE if assumed[node] == literal else FALSE
-            elif readers[node] > 1 and graph.is_and(gate):
+            elif readers[node] > 1 and graph.thresholds[gate] == ALL:
                 assumed[node] = literal
                 pending.append(~node)
         pending += dominated.get(gate, ())
-    if not rewritten:
-        return graph
-    copy = Copy(graph)
-    for gate in gates:
-        copy.add(gate, copy.translate(rewritten.get(gate) or graph.inputs[gate]))
-    return copy.finish()
+    if rewritten:
+        graph.rewrite(rewritten, lambda gate, aliases: aliases.translate(rewritten[gate]))
+    return bool(rewritten)
 
 
 def _dominator_tree(graph: LogicGraph) -> dict[int, list[int]]:
@@ -53,7 +51,7 @@ def _dominator_tree(graph: LogicGraph) -> dict[int, list[int]]:
             jumps[gate] = jumps[jump] if even else parent
         for literal in graph.inputs[gate]:
             if (node := literal >> 1) >= graph.first_gate:
-                parents[node] = _meet(parents[node] or gate, gate, parents, jumps, depths)
+                parents[node] = _meet(parents[node], gate, parents, jumps, depths) if parents[node] else gate
     return children
 
 

@@ -1,29 +1,28 @@
 """Takes common inputs out of gates: (x OR a) AND (x OR b) is x OR (a AND b), and so for its dual."""
 
-from treefall_services.coordinator.decompose.static.graph import Copy, LogicGraph
+from treefall_services.coordinator.decompose.static.graph import ALL, Aliases, LogicGraph
 
 
-def factor_common_inputs(graph: LogicGraph) -> LogicGraph:
-    """Only ORs with one reader are taken apart, so the logic does not grow."""
+def factor_common_inputs(graph: LogicGraph) -> bool:
+    """Only ORs with one reader are taken apart, so the logic does not grow. Returns whether any were."""
     gates, readers = graph.usage
+    ands = [gate for gate in gates if graph.thresholds[gate] == ALL]
+    lone = {2 * gate + 1 for gate in ands if readers[gate] == 1}
     due = {}
-    for gate in gates:
-        if graph.is_and(gate):
-            ors = [each for each in graph.inputs[gate] if readers[each >> 1] == 1 and graph.is_or(each)]
-            if len(ors) > 1:
-                terms = [term for literal in ors for term in graph.inputs[literal >> 1]]
-                if len(set(terms)) < len(terms):
-                    due[gate] = ors
-    if not due:
-        return graph
-    copy = Copy(graph)
-    for gate in gates:
-        inputs = copy.translate(graph.inputs[gate])
-        if gate in due:
-            factored = _factor(copy.graph, copy.translate(due[gate]), graph.names[gate])
-            inputs = [factored.get(literal, literal) for literal in inputs]
-        copy.add(gate, inputs)
-    return copy.finish()
+    for gate in ands:
+        if len(lone.intersection(graph.inputs[gate])) > 1:
+            ors = [each for each in graph.inputs[gate] if each in lone]
+            terms = [term for literal in ors for term in graph.inputs[literal >> 1]]
+            if len(set(terms)) < len(terms):
+                due[gate] = ors
+
+    def with_factors(gate: int, aliases: Aliases) -> list[int]:
+        factored = _factor(graph, aliases.translate(due[gate]), graph.names[gate])
+        return [factored.get(literal, literal) for literal in aliases.translate(graph.inputs[gate])]
+
+    if due:
+        graph.rewrite(due, with_factors)
+    return bool(due)
 
 
 def _factor(graph: LogicGraph, literals: list[int], name: str) -> dict[int, int]:
@@ -34,7 +33,7 @@ def _factor(graph: LogicGraph, literals: list[int], name: str) -> dict[int, int]
             for term in graph.inputs[literal >> 1]:
                 holders.setdefault(term, []).append(literal)
     factored: dict[int, int] = {}
-    for candidates in sorted(holders.values(), key=len, reverse=True):
+    for candidates in sorted([each for each in holders.values() if len(each) > 1], key=len, reverse=True):
         group = [literal for literal in candidates if literal not in factored]
         if len(group) > 1:
             terms = [graph.inputs[literal >> 1] for literal in group]

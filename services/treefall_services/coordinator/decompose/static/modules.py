@@ -30,13 +30,20 @@ def find_modules(graph: LogicGraph, leaf_variables: list[int]) -> set[int]:
     modules = set()
     for gate in dates.gates:
         inputs = graph.inputs[gate]
-        first = min([earliest[literal >> 1] for literal in inputs])
-        last = max([latest[literal >> 1] for literal in inputs])
+        first, last = earliest[inputs[0] >> 1], 0
+        for literal in inputs:
+            if earliest[node := literal >> 1] < first:
+                first = earliest[node]
+            if latest[node] > last:
+                last = latest[node]
         if dates.entered[gate] < first and last < dates.left[gate]:
             modules.add(gate)
-        if graph.is_and(gate) and len(inputs) > 2:
+        if len(inputs) > 2 and graph.thresholds[gate] == ALL:
             _split(graph, gate, dates, modules)
-        earliest[gate], latest[gate] = min(first, earliest[gate]), max(last, latest[gate])
+        if first < earliest[gate]:
+            earliest[gate] = first
+        if last > latest[gate]:
+            latest[gate] = last
     return modules
 
 
@@ -93,7 +100,8 @@ def _split(graph: LogicGraph, gate: int, dates: _Dates, modules: set[int]) -> No
             clusters.append([])
             ends.append(0)
         clusters[-1].append(literal)
-        ends[-1] = max(ends[-1], latest[literal >> 1])
+        if latest[literal >> 1] > ends[-1]:
+            ends[-1] = latest[literal >> 1]
 
     def add_module(members: list[int]) -> int:
         modules.add(len(graph.inputs))

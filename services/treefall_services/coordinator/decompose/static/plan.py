@@ -48,7 +48,9 @@ def root_logics(formula: Formula, disabled: frozenset[str]) -> list[RootLogic]:
         own, leaves = (
             formula.below(root) if formula.roots[1:] else (formula, range(len(formula.leaf_variables)))
         )
-        graph = graph_of(own) if "simplification" in disabled else simplify(graph_of(own))
+        graph = graph_of(own)
+        if "simplification" not in disabled:
+            simplify(graph)
         gates = set() if "modules" in disabled else find_modules(graph, own.leaf_variables)
         logics.append(RootLogic(own, leaves, graph, gates))
     return logics

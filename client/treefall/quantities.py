@@ -1,8 +1,9 @@
 """Finds and rewrites the expressions in a model's elements, whatever their kind."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import fields, is_dataclass, replace
 from functools import cache
+from operator import attrgetter
 from typing import Any, TypeVar, get_args
 
 T = TypeVar("T")
@@ -22,6 +23,22 @@ def _holds_quantity(annotation: Any) -> bool:
 
 
 _NUMBERS = frozenset({float, int, type(None)})
+
+
+def has_expressions(parts: Sequence[object]) -> bool:
+    """Looks at one field of all like parts at a time, which is far quicker than part by part."""
+    columns: list[Sequence[Any]] = [parts]
+    while columns:
+        column = columns.pop()
+        for kind in set(map(type, column)) - _NUMBERS:
+            if issubclass(kind, str):
+                return True
+            alike = [each for each in column if type(each) is kind]
+            if is_dataclass(kind):
+                columns += (list(map(attrgetter(name), alike)) for name in _places(kind))
+            elif issubclass(kind, Mapping | tuple | list):
+                columns.append([v for each in alike for v in (each.values() if isinstance(each, Mapping) else each)])
+    return False
 
 
 def expressions_in(part: object) -> Iterator[tuple[str, str]]:

@@ -13,7 +13,7 @@ from treefall.errors import Problem
 from treefall.expressions.syntax import ExpressionError, Name, parse
 from treefall.laws import Quantity
 from treefall.model import Model, Parameter, is_parameter
-from treefall.quantities import expressions_in, rewritten
+from treefall.quantities import expressions_in, has_expressions, rewritten
 from treefall.spelling import shorten
 from treefall.units import PLAIN, RATE, TIME
 
@@ -138,9 +138,9 @@ def _common(arguments: Sequence[Dimension]) -> Dimension:
 
 def with_units(model: Model) -> Model:
     """Reads `/h` as a unit unless a parameter has that name, and marks a model that has units as in hours."""
-    found = {place: held for place, e in enumerate(model.elements) if (held := list(expressions_in(e)))}
-    if not found:
+    if not has_expressions(model.elements):
         return model
+    found = {place: held for place, e in enumerate(model.elements) if (held := list(expressions_in(e)))}
     declared = {element.name for element in model.elements if is_parameter(element)}
     elements = list(model.elements)
     for place, held in found.items():

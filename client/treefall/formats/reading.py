@@ -1,5 +1,6 @@
 """The ways in: paths, text, or the files of a request."""
 
+import gc
 from collections.abc import Sequence
 
 from treefall.errors import ModelError, Problem
@@ -40,10 +41,17 @@ def read(files: Sequence[SourceFile]) -> Model:
     if sum(len(file.content) for file in files) > MAX_MODEL_BYTES:
         raise too_large(files[0].name)
     assembly = Assembly(files)
+    collecting = gc.isenabled()
     try:
+        # Nothing that is read is garbage, yet the collector would walk it again and again.
+        if collecting:
+            gc.disable()
         model = with_units(with_default_tops(assembly.model()))
     except ModelError as error:
         raise ModelError([*assembly.problems, *error.problems]) from None
+    finally:
+        if collecting:
+            gc.enable()
     if assembly.problems:
         raise ModelError(_with_further_problems(model, assembly.problems))
     # Text is put in NFC as it is decoded, but escapes in YAML, JSON and XML are resolved later.

@@ -17,6 +17,9 @@ from treefall.spelling import Speller, composed, shorten
 
 Node = etree._Element
 
+# lxml takes these keys twice as fast as text, which it must check and encode.
+NAME, ROLE, VALUE = b"name", b"role", b"value"
+
 _MOST_TAGS = 5 * MAX_ELEMENTS
 _MOST_KEPT = 100_000
 # Past this line, libxml2 gives an element the line on which the white space after its tag ends.

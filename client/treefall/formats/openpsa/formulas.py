@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from treefall.formats.openpsa.document import Node, attribute, line_of
+from treefall.formats.openpsa.document import NAME, Node, attribute, line_of
 from treefall.formats.openpsa.grammar import CONNECTIVES, EVENT_REFERENCES
 from treefall.formats.openpsa.names import Definition, Definitions
 from treefall.formats.openpsa.quantities import integer, truth
@@ -26,7 +26,8 @@ class Formulas:
         """The gate that a `define-gate` defines."""
         self.pending.clear()
         gate = self.build(owner, owner.name, owner.node[0], owner.document.labels.get(owner.node, ""))
-        self.finish(owner)
+        if self.pending:
+            self.finish(owner)
         return gate
 
     def event(self, owner: Definition, formula: Node) -> str:
@@ -71,9 +72,9 @@ class Formulas:
             direct = _TYPED_REFERENCES if self.names.all_public else ()
             inputs = [
                 written
-                if node.tag in direct and "." not in (written := node.get("name", "").strip())
+                if node.tag in direct and "." not in (written := node.get(NAME, "").strip())
                 else self.operand(owner, node)
-                for node in formula
+                for node in formula[:]  # A slice is quicker than an iterator.
             ]
         else:
             kind, inputs = "or", [self.operand(owner, formula)]

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, NoReturn
 
 from treefall.errors import ModelError, Problem
-from treefall.formats.openpsa.document import Document, Node, attribute, line_of
+from treefall.formats.openpsa.document import NAME, ROLE, Document, Node, attribute, line_of
 from treefall.formats.source import normalised, resolve
 from treefall.limits import MAX_NAME_LENGTH
 from treefall.spelling import shorten
@@ -87,7 +87,7 @@ class Definitions:
                     if node in self._seen:
                         continue
                     self._seen.add(node)
-                tag, name, role = node.tag, node.get("name", "").strip(), node.get("role")
+                tag, name, role = node.tag, node.get(NAME, "").strip(), node.get(ROLE)
                 private = private_container if role is None else self.is_private(document, node)
                 if len(container) + len(name) > MAX_NAME_LENGTH:
                     message = f"with its path, this name has over {MAX_NAME_LENGTH} characters; shorten it"

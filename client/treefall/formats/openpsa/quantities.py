@@ -12,7 +12,7 @@ from treefall.errors import Problem
 from treefall.expressions import quote
 from treefall.formats.draft import MistakeError
 from treefall.formats.draft import quantity as read_quantity
-from treefall.formats.openpsa.document import Node, attribute
+from treefall.formats.openpsa.document import VALUE, Node, attribute
 from treefall.formats.openpsa.grammar import OPERATIONS, PAIRS
 from treefall.formats.openpsa.names import Definition, Definitions
 from treefall.formats.openpsa.units import Units
@@ -174,7 +174,7 @@ class Quantities:
     def law(self, owner: Definition, expression: Node) -> tuple[laws.Law, Quantity]:
         """The law and its repair rate. Anything but a built-in of the mission time is a probability."""
         if expression.tag == "float":
-            if (written := expression.get("value")) not in self._constants:
+            if (written := expression.get(VALUE)) not in self._constants:
                 self._constants[written] = laws.Probability(_number(owner, expression))
             return self._constants[written], 0.0
         if expression.tag in _BUILT_INS:

@@ -9,7 +9,7 @@ from treefall.expressions import DEFAULT_MISSION_TIME
 from treefall.formats.draft import Draft
 from treefall.formats.openpsa.alignments import aligned
 from treefall.formats.openpsa.common_causes import common_cause_group
-from treefall.formats.openpsa.document import Document, attribute
+from treefall.formats.openpsa.document import Document, attribute, line_of
 from treefall.formats.openpsa.event_trees import EventTreeReader
 from treefall.formats.openpsa.formulas import Formulas
 from treefall.formats.openpsa.grammar import (
@@ -150,16 +150,23 @@ class _OpenPsaReader:
 
     def gate(self, owner: Definition) -> Gate:
         gate = self.formulas.gate(owner)
-        if _marked(owner, FLAVOUR) == "inhibit" and gate.kind == "and" and len(gate.inputs) == 2:
+        if gate.kind == "and" and len(gate.inputs) == 2 and _marks(owner).get(FLAVOUR) == "inhibit":
             return replace(gate, kind="inhibit")
         return gate
 
     def basic_event(self, owner: Definition) -> BasicEvent:
-        node = owner.node
+        node, document, marks = owner.node, owner.document, _marks(owner)
         law, repair = self.quantities.law(owner, node[0]) if len(node) else (Unquantified(), 0.0)
-        role = ROLES.get(_marked(owner, FLAVOUR), "basic")
-        original = _marked(owner, VARIANT_OF)
-        return BasicEvent(owner.name, law, repair=repair, role=role, variant_of=original, **owner.origin())
+        return BasicEvent(
+            owner.name,
+            law,
+            description=document.labels.get(node, ""),
+            file=document.file,
+            line=line_of(node),
+            repair=repair,
+            role=ROLES.get(marks.get(FLAVOUR, ""), "basic"),
+            variant_of=marks.get(VARIANT_OF, ""),
+        )
 
     def house_event(self, owner: Definition) -> BasicEvent:
         law = Probability(float(any(truth(owner, constant) for constant in owner.node)))
@@ -198,6 +205,5 @@ def _stand_ins(owner: Definition) -> list[Element]:
     return [BasicEvent(name, Probability(0.0), **owner.origin()) for name in names]
 
 
-def _marked(owner: Definition, key: str) -> str:
-    attributes = owner.document.attributes
-    return attributes[owner.node].get(key, "") if owner.node in attributes else ""
+def _marks(owner: Definition) -> dict[str, str]:
+    return owner.document.attributes.get(owner.node, {})

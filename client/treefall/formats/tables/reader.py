@@ -1,6 +1,5 @@
 """Matches the rows of tables with the elements of a model."""
 
-import gc
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -45,15 +44,8 @@ class _Column(NamedTuple):
 def with_tables(model: Model, files: Sequence[SourceFile]) -> Model:
     """A row also defines an event that the logic reads but does not define."""
     tables = _DataTables(model)
-    # Nothing here is garbage, yet the collector would walk every cell again and again.
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        for file in files:
-            tables.read(file)
-    finally:
-        if collecting:
-            gc.enable()
+    for file in files:
+        tables.read(file)
     if tables.errors:
         raise ModelError(tables.errors)
     return replace(model, elements=tuple(tables.elements), notes=(*model.notes, *tables.notes))

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from treefall.records import quickly_built
 from treefall_services.parts.distributions.lifetime import Lifetime, Number, exposure, mean_time
 from treefall_services.support.arrays import Floats
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class TwoState(Lifetime):
     """Down at the start with probability `start`; then fails at `rate` and comes back at `repair`."""

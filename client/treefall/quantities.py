@@ -33,11 +33,13 @@ def has_expressions(parts: Sequence[object]) -> bool:
         for kind in set(map(type, column)) - _NUMBERS:
             if issubclass(kind, str):
                 return True
-            alike = [each for each in column if type(each) is kind]
+            alike: list[Any] = [each for each in column if type(each) is kind]
             if is_dataclass(kind):
                 columns += (list(map(attrgetter(name), alike)) for name in _places(kind))
             elif issubclass(kind, Mapping | tuple | list):
-                columns.append([v for each in alike for v in (each.values() if isinstance(each, Mapping) else each)])
+                columns.append(
+                    [v for each in alike for v in (each.values() if isinstance(each, Mapping) else each)]
+                )
     return False
 
 

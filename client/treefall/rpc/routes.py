@@ -1,9 +1,10 @@
 """Which method of which service a request goes to, read from the protos' descriptors."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal, cast
 
-from google.protobuf import message_factory
+from google.protobuf import descriptor_pool, message_factory
 from google.protobuf.descriptor import Descriptor
 from google.protobuf.message import Message
 
@@ -41,6 +42,13 @@ class Route:
 def service_of(role: Role) -> str:
     """The full name of a service that only a worker of this role has."""
     return next(f"treefall.v1.{name}" for name, owner in _WORKER_SERVICES.items() if owner == role)
+
+
+@cache
+def route_at(path: str) -> Route:
+    """Among the protos that are loaded. Raises KeyError."""
+    method = descriptor_pool.Default().FindMethodByName(path[1:].replace("/", "."))
+    return route_of(message_factory.GetMessageClass(method.input_type))
 
 
 def route_of(request: type[Message]) -> Route:

@@ -15,6 +15,7 @@ from treefall.rpc.routes import WORKER_ROLES, Role, route_of
 from treefall.settings import HttpFront, Settings
 from treefall_services.serving import compiling, roles
 from treefall_services.serving.admission import Admission
+from treefall_services.serving.built_in import built_in_pools
 from treefall_services.serving.discovery import Discovery
 from treefall_services.serving.endpoint import Endpoint
 from treefall_services.serving.front import Front, cannot_listen
@@ -86,11 +87,7 @@ class Daemon:
         pools = self._remote_pools() if self._role == "coordinator" else {}
         metrics = Metrics(self._admissions, pools)
         outer, *inner = (Endpoint(admission, caps, pools, metrics.observe) for admission in self._admissions)
-        if inner:
-            private = PrivateServer()
-            self._resources.callback(private.stop)
-            pools.update({role: private.pool(role) for role in self._built_in})
-            private.start(inner)
+        pools |= built_in_pools(inner)
         for endpoint in (outer, *inner):
             for request in endpoint.handlers:
                 metrics.expect(route_of(request))

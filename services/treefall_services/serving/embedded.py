@@ -5,9 +5,10 @@ import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
-from treefall.rpc.routes import ROLES, WORKER_ROLES
+from treefall.rpc.routes import WORKER_ROLES
 from treefall.settings import caps_from_environment
 from treefall_services.serving.admission import Admission
+from treefall_services.serving.built_in import built_in_pools
 from treefall_services.serving.endpoint import Endpoint
 from treefall_services.serving.logs import log_to_stderr
 from treefall_services.serving.server import PrivateServer
@@ -28,8 +29,8 @@ class EmbeddedServices:
         with _no_fork_handlers():
             self._server = PrivateServer()
         self.contact = self._server.contact
-        pools = {role: self._server.pool(role) for role in WORKER_ROLES}
-        self._endpoints = [Endpoint(Admission(role), caps, pools) for role in ROLES]
+        workers = [Endpoint(Admission(role), caps, {}) for role in WORKER_ROLES]
+        self._endpoints = [Endpoint(Admission("coordinator"), caps, built_in_pools(workers)), *workers]
         self._server.start(self._endpoints)
 
     def stop(self) -> None:

@@ -54,9 +54,9 @@ class Endpoint:
         # gRPC would parse requests on the one thread that serves all calls, so it is given bytes.
         if route.streams:
             return grpc.unary_stream_rpc_method_handler(partial(self._stream, route))
-        return grpc.unary_unary_rpc_method_handler(partial(self._answer, route))
+        return grpc.unary_unary_rpc_method_handler(partial(self.answer, route))
 
-    def _answer(self, route: Route, data: bytes, context: grpc.ServicerContext) -> bytes:
+    def answer(self, route: Route, data: bytes, context: grpc.ServicerContext) -> bytes:
         with self._serving(route, len(data), context) as job:
             handle = self._prepare(route, data, job)
             with job.handling:

@@ -7,19 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import cast
 
 import grpc
-from google.protobuf import descriptor_pool, message_factory
 
-from treefall.rpc.connection import (
-    LARGEST_MESSAGE,
-    NO_PROXY,
-    SMALL_WRITES,
-    Credentials,
-    Options,
-    open_channel,
-)
-from treefall.rpc.routes import Role, route_of
+from treefall.rpc.connection import LARGEST_MESSAGE, SMALL_WRITES, Options
+from treefall.rpc.routes import route_at
 from treefall_services.serving.endpoint import Endpoint
-from treefall_services.serving.pool import Pool, Worker
 from treefall_services.serving.security import TokenCheck
 from treefall_services.serving.threads import THREADS
 
@@ -38,8 +29,7 @@ class Router(grpc.GenericRpcHandler):
         path = details.method
         if path not in self._handlers and path.startswith("/treefall."):
             try:
-                method = descriptor_pool.Default().FindMethodByName(path[1:].replace("/", "."))
-                route = route_of(message_factory.GetMessageClass(method.input_type))
+                route = route_at(path)
                 self._handlers[route.path] = self._endpoints[route.role].method_handler(route)
             except KeyError:
                 return None
@@ -81,17 +71,11 @@ class PrivateServer:
             self.address, self.remove_socket = socket.address, socket.remove
             self._server.add_insecure_port(self.address)
         self.contact = self.address, self._token
-        self._channel = open_channel(self.address, None, NO_PROXY)
-
-    def pool(self, role: Role) -> Pool:
-        metadata = Credentials(token=self._token).metadata
-        return Pool([Worker(f"the built-in {role} worker", self._channel, metadata)], [self.address])
 
     def start(self, endpoints: Iterable[Endpoint]) -> None:
         self._server.add_generic_rpc_handlers([Router(endpoints)])
         self._server.start()
 
     def stop(self) -> None:
-        self._channel.close()
         self._server.stop(_STOP_SECONDS)
         self.remove_socket()

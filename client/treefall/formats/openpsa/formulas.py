@@ -74,7 +74,7 @@ class Formulas:
                 written
                 if node.tag in direct and "." not in (written := node.get(NAME, "").strip())
                 else self.operand(owner, node)
-                for node in formula[:]  # A slice is quicker than an iterator.
+                for node in formula[:]  # type: ignore[index]  # Quicker than an iterator.
             ]
         else:
             kind, inputs = "or", [self.operand(owner, formula)]

@@ -98,7 +98,7 @@ class LogicGraph:
 
         The callback may add gates. Other gates change only if an input turns out equal to something else.
         """
-        self._gates = known = {}
+        self._gates = known = dict[Hashable, int]()
         aliases, inputs, keys = Aliases(), self.inputs, self._keys
         changed = aliases.keys()
         for gate in self.usage.gates:

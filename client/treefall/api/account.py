@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
+from operator import attrgetter
 from typing import Any, Literal
 
 from treefall import wire
 from treefall.api.estimates import json_fields
 from treefall.notebook_hook import render
+from treefall.records import quickly_built
 from treefall.v1 import model_pb2, solver_pb2, studies_pb2
 
 Stop = Literal["running", "converged", "budget", "deadline"]
@@ -18,6 +20,7 @@ STOPS: dict[int, Stop] = {
 }
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class SolvedPart:
     """A static module or a dynamic core. `size` counts states, nodes or simulated runs."""
@@ -91,4 +94,5 @@ def read_warnings(messages: Iterable[model_pb2.Problem]) -> tuple[str, ...]:
 
 
 def read_parts(messages: Iterable[solver_pb2.Part]) -> tuple[SolvedPart, ...]:
-    return tuple(SolvedPart(*(getattr(part, each.name) for each in fields(SolvedPart))) for part in messages)
+    values = attrgetter(*(each.name for each in fields(SolvedPart)))
+    return tuple([SolvedPart(*values(part)) for part in messages])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import Any
 
 from treefall import units
 from treefall.errors import Problem
@@ -13,6 +14,7 @@ from treefall.quantities import expressions_in
 from treefall.spelling import listed, shorten
 from treefall.validation.diagnostics import Diagnostics
 
+_WITH_LAWS, _WITH_RATES = {BasicEvent, CommonCauseGroup}, {Exponential, OnDemand, PeriodicTest}
 _MANY_FAILURES = 100
 # A part that fails this rarely is counted in hours, and few are repaired in half an hour.
 _HOURLY_RATE, _QUICK_REPAIR = 1e-3, 2
@@ -44,7 +46,8 @@ def check(model: Model, diagnostics: Diagnostics) -> None:
 def likely_slips(model: Model, scope: Scope) -> Iterator[Problem]:
     if model.mission_time:
         yield from certain_failures(model, scope, model.mission_time)
-    for part, law in _parts_with_rates(model):
+    parts = _parts_with_rates(model)
+    for part, law in parts:
         # In Open-PSA's own files the word is the standard's, and no slip.
         if (
             isinstance(law, PeriodicTest)
@@ -57,7 +60,7 @@ def likely_slips(model: Model, scope: Scope) -> Iterator[Problem]:
             )
             break
     timelike: list[tuple[Named, float]] = []
-    for part, law in _parts_with_rates(model):
+    for part, law in parts:
         repair = law.repair_rate if isinstance(law, PeriodicTest) else part.repair
         if isinstance(repair, float) and repair >= _QUICK_REPAIR:
             with suppress(ExpressionError):
@@ -79,6 +82,8 @@ def certain_failures(model: Model, scope: Scope, time: float) -> Iterator[Proble
                 rate = scope.value(subsystem.dangerous_rate or 0)
                 doomed += [(subsystem, rate)] * (rate * time > _MANY_FAILURES)
     for part, law in _parts_with_rates(model):
+        if isinstance(law.rate, float) and law.rate * time <= _MANY_FAILURES:
+            continue
         with suppress(ExpressionError):
             rate = scope.value(law.rate) / getattr(law, "phases", 1)
             if rate * time > _MANY_FAILURES and rate > scope.value(part.repair):
@@ -93,12 +98,9 @@ def certain_failures(model: Model, scope: Scope, time: float) -> Iterator[Proble
 
 def _parts_with_rates(
     model: Model,
-) -> Iterator[tuple[BasicEvent | CommonCauseGroup, Exponential | OnDemand | PeriodicTest]]:
-    for part in model.elements:
-        if isinstance(part, (BasicEvent, CommonCauseGroup)) and isinstance(
-            part.law, (Exponential, OnDemand, PeriodicTest)
-        ):
-            yield part, part.law
+) -> list[tuple[BasicEvent | CommonCauseGroup, Exponential | OnDemand | PeriodicTest]]:
+    parts: list[Any] = [part for part in model.elements if type(part) in _WITH_LAWS]
+    return [(part, part.law) for part in parts if type(part.law) in _WITH_RATES]
 
 
 def _likewise(found: list[tuple[Named, float]]) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from functools import partial
+from typing import TypeVar
 
 from treefall.errors import Problem
 from treefall_services.coordinator.decompose.absorption import absorb, static_part
@@ -19,6 +19,8 @@ from treefall_services.coordinator.prepare.trees.tree import Event, Label, Tree,
 from treefall_services.parts.distributions.constant_rates import Erlang, TwoState
 from treefall_services.parts.kinds import Kind
 from treefall_services.parts.part import Part, event_node
+
+T = TypeVar("T")
 
 
 @dataclass
@@ -101,7 +103,9 @@ class _Builder:
             refuse_any(start_problems(core))
         plan.warnings[len(plan.outputs)] = list(race_warnings(core))
         plan.cores[len(plan.outputs)] = core
-        self._add_variable(key, lambda: core, [core.sources[output].number for output in core.outputs])
+        self._add_variable(
+            key, lambda part: part, core, [core.sources[output].number for output in core.outputs]
+        )
 
     def finish(self, static: list[int]) -> Plan:
         plan, nodes = self._plan, self._plan.tree.nodes
@@ -110,23 +114,25 @@ class _Builder:
         for number in static:
             node = nodes[number]
             if isinstance(node, Event):
-                self._add_variable(node.lifetime, partial(_event_part, node), [number])
+                self._add_variable(node.lifetime, _event_part, node, [number])
             elif isinstance(node, Label):
                 labels.setdefault(node.machine, []).append(number)
             else:
                 gates.append((number, node))
         for numbers in labels.values():
             component = component_part(plan.tree, numbers)
-            self._add_variable(component, partial(replace, component), numbers)
+            self._add_variable(component, replace, component, numbers)
         self._add_gates(gates)
         plan.formula.roots.extend(plan.literals[root] for root in plan.roots)
         return plan
 
-    def _add_variable(self, key: Hashable, make_part: Callable[[], Part], outputs: list[int]) -> None:
+    def _add_variable(
+        self, key: Hashable, make_part: Callable[[T], Part], source: T, outputs: list[int]
+    ) -> None:
         plan, formula = self._plan, self._plan.formula
         part_number = self._part_numbers.setdefault(key, len(plan.parts))
         if part_number == len(plan.parts):
-            plan.parts.append(make_part())
+            plan.parts.append(make_part(source))
         for output, number in enumerate(outputs):
             plan.literals[number] = formula.add_leaf(len(plan.outputs), output, plan.tree.nodes[number].name)
         formula.part_numbers.append(part_number)

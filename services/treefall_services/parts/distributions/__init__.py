@@ -33,16 +33,16 @@ def lifetime_of(event: BasicEvent, scope: Scope) -> Lifetime:
         return plain(scope.values(quantity))
 
     law, repair, lasting = event.law, number(event.repair), 1 - number(event.restoration)
-    match law:
-        case laws.Unquantified():
-            # Only qualitative analyses read this rate, to learn that the event can occur at any time.
-            return TwoState(event, 0.0, 1.0, repair)
-        case laws.Exponential(rate, 1):
-            return TwoState(event, 0.0, lasting * number(rate), repair)
-        case laws.OnDemand(probability, rate):
-            return TwoState(event, lasting * number(probability), lasting * number(rate), repair)
-        case laws.Probability(probability) if not scope.reads_time(probability):
-            return TwoState(event, lasting * number(probability), 0.0, repair)
+    # Nearly all events have one of these laws, and `match` would take longer than all the rest.
+    if isinstance(law, laws.Exponential) and law.phases == 1:
+        return TwoState(event, 0.0, lasting * number(law.rate), repair)
+    if isinstance(law, laws.Probability) and not scope.reads_time(law.probability):
+        return TwoState(event, lasting * number(law.probability), 0.0, repair)
+    if isinstance(law, laws.OnDemand):
+        return TwoState(event, lasting * number(law.probability), lasting * number(law.rate), repair)
+    if isinstance(law, laws.Unquantified):
+        # Only qualitative analyses read this rate, to learn that the event can occur at any time.
+        return TwoState(event, 0.0, 1.0, repair)
 
     if np.any(repair):
         if isinstance(law, laws.PeriodicTest):

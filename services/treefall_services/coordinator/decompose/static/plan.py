@@ -79,7 +79,7 @@ def plan_modules(logics: Sequence[RootLogic], sharing: bool) -> tuple[list[Modul
             if number == len(modules):
                 modules.append(module)
             elif module.name:
-                modules[number] = modules[number]._replace(name=module.name)
+                modules[number] = Module(module.shape, module.name, modules[number].leaves)
         top = _describe(logic, graph.root, *outlines[0][1:], by_gate)
         tops.append(top._replace(name=formula.names[max(formula.roots[0], ~formula.roots[0])] or top.name))
         copies.append(Counter(by_gate.values()))
@@ -113,26 +113,34 @@ def _describe(
     logic: RootLogic, root: int, gates: list[int], leaves: list[int], by_gate: dict[int, int]
 ) -> Module:
     formula, whole_leaves, graph, _ = logic
-    by_variable: dict[int, list[int]] = {}
-    for node in leaves:
-        variable = formula.leaf_variables[node - 1] if node < graph.first_gate else ~node
-        by_variable.setdefault(variable, []).append(node)
-    ranks, laws, outputs, formula_leaves = [], [], [], []
+    first_gate, gate_inputs = graph.first_gate, graph.inputs
+    variables = [formula.leaf_variables[node - 1] if node < first_gate else ~node for node in leaves]
+    ranks = [0] * len(leaves)
+    if len(set(variables)) < len(leaves):
+        by_variable: dict[int, list[int]] = {}
+        for variable, node in zip(variables, leaves, strict=True):
+            by_variable.setdefault(variable, []).append(node)
+        leaves = [node for nodes in by_variable.values() for node in nodes]
+        ranks = [rank for nodes in by_variable.values() for rank in range(len(nodes))]
+    laws, outputs, formula_leaves = [], [], []
     literals: dict[int, int] = {}
-    for variable, nodes in by_variable.items():
-        for rank, node in enumerate(nodes):
-            literals[node] = 2 * len(literals)
-            ranks.append(rank)
-            laws.append(formula.part_numbers[variable] if variable >= 0 else ~by_gate[node])
-            outputs.append(formula.leaf_outputs[node - 1] if variable >= 0 else 0)
-            formula_leaves.append(whole_leaves[node - 1] if variable >= 0 else -1)
-    thresholds, counts, inputs = [], [], []
+    for node in leaves:
+        literals[node] = 2 * len(literals)
+        if node < first_gate:
+            laws.append(formula.part_numbers[formula.leaf_variables[node - 1]])
+            outputs.append(formula.leaf_outputs[node - 1])
+            formula_leaves.append(whole_leaves[node - 1])
+        else:
+            laws.append(~by_gate[node])
+            outputs.append(0)
+            formula_leaves.append(-1)
+    thresholds, counts = [], []
     for gate in gates:
         literals[gate] = 2 * len(literals)
-        counts.append(len(graph.inputs[gate]))
+        counts.append(count := len(gate_inputs[gate]))
         # The constant false is one out of no inputs.
-        thresholds.append(graph.thresholds[gate] or counts[-1] or 1)
-        inputs += [literals[literal >> 1] | literal & 1 for literal in graph.inputs[gate]]
+        thresholds.append(graph.thresholds[gate] or count or 1)
+    inputs = [literals[literal >> 1] | literal & 1 for gate in gates for literal in gate_inputs[gate]]
     shape = Shape(
         tuple(ranks),
         tuple(laws),

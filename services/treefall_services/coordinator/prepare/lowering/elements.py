@@ -67,8 +67,10 @@ def _add_event(tree: Tree, event: model.BasicEvent, scope: Scope) -> None:
 def _lifetime(event: model.BasicEvent, scope: Scope) -> Lifetime:
     # Stages or ageing with repair have no closed form. Such an event goes into a core, which reads
     # `Event.repair`.
-    ages = isinstance(event.law, laws.Weibull | laws.Lognormal | laws.Bertholon)
-    if event.repair and (ages or (isinstance(event.law, laws.Exponential) and event.law.phases > 1)):
+    if event.repair and (
+        isinstance(event.law, laws.Weibull | laws.Lognormal | laws.Bertholon)
+        or (isinstance(event.law, laws.Exponential) and event.law.phases > 1)
+    ):
         event = replace(event, repair=0.0)
     return lifetime_of(event, scope)
 

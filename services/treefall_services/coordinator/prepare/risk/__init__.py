@@ -25,6 +25,7 @@ from treefall_services.coordinator.prepare.risk.substitutions import substitute
 
 __all__ = ["expand"]
 
+_WRITTEN_OUT = frozenset({CommonCauseGroup, EventTree, Substitution, Subsystem})
 _OWN_NAMES = CommonCauseGroup | EventTree | Initiator | EndState | Group | Substitution | Subsystem
 
 
@@ -35,10 +36,7 @@ def expand(model: Model, scope: Scope) -> tuple[Model, list[Problem]]:
     new scope.
     """
     covered = {e.name: e for e in model.elements if type(e) is BasicEvent and has_coverages(e)}
-    if not covered and not any(
-        isinstance(element, CommonCauseGroup | EventTree | Substitution | Subsystem)
-        for element in model.elements
-    ):
+    if not covered and _WRITTEN_OUT.isdisjoint(map(type, model.elements)):
         return model, []
     causes, trees = CommonCauses(model, scope), EventTrees(model, scope)
     taken = {_key(e) for e in model.elements if not isinstance(e, _OWN_NAMES)}

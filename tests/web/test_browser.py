@@ -162,6 +162,17 @@ def test_what_if_cut_sets_and_steps(bench, page):
     page.shows("#verdict", "System has occurred")
 
 
+def test_steps_through_a_mission(bench, page):
+    page.visit(bench, "flight.yaml")
+    page.press("nav button", "Step")
+    page.press(".panel button", "Left")
+    page.shows(".box.failed[data-name=Left]")
+    page.shows("#verdict", "No top event")
+    page.press(".panel button", "climb begins")
+    page.shows("#phase", "climb")
+    page.shows("#verdict", "mission has occurred")
+
+
 def test_every_view_draws_every_kind_of_model(bench, page):
     for name in ("loss_of_cooling.yaml", "water_supply.yaml"):
         page.visit(bench, name)

@@ -1,4 +1,4 @@
-"""The state of a tree after some failures and repairs. The workbench steps with it."""
+"""The state of a tree after some failures, repairs and actions. The workbench steps with it."""
 
 from collections.abc import Iterable
 from typing import Any, Unpack
@@ -18,5 +18,6 @@ def replay(
 
 
 def _read_state(response: stepping_pb2.ReplayResponse) -> dict[str, Any]:
-    lists = {key: list(getattr(response, key)) for key in ("failed", "safe", "dormant", "possible")}
-    return lists | {"in_use": sorted(response.in_use.items())}
+    keys = ("failed", "safe", "dormant", "worn", "possible", "actions")
+    lists = {key: list(getattr(response, key)) for key in keys}
+    return lists | {"in_use": sorted(response.in_use.items()), "phase": response.phase}

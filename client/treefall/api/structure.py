@@ -1,6 +1,6 @@
 """The modules and dynamic cores of a tree, and the Markov chain of one core, for `report` and `draw`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ _EFFECTS = {
     structure_pb2.CHAIN_EFFECT_UNCOVERED_FAILURE: "{} uncovered",
     structure_pb2.CHAIN_EFFECT_REPAIR: "{} repaired",
     structure_pb2.CHAIN_EFFECT_WEAR: "{} moves on",
+    structure_pb2.CHAIN_EFFECT_ACTION: "{} acts",
 }
 
 
@@ -40,9 +41,12 @@ class ChainMove(NamedTuple):
 
 
 class TracedChain(NamedTuple):
+    """`moves` happen at a rate, and `jumps` at set times."""
+
     name: str
     states: list[State]
     moves: list[ChainMove]
+    jumps: Sequence[ChainMove] = ()
 
 
 def decompose(source: Source, event: str | None, settings: ModelSettings) -> Call[Decomposition]:
@@ -68,8 +72,12 @@ def _read_chain(response: structure_pb2.TraceCoreResponse) -> TracedChain:
         State(str(place), state.initial > 0, tuple(response.outputs[each] for each in state.failed_outputs))
         for place, state in enumerate(response.chain.states)
     ]
-    moves = []
+    moves, jumps = [], []
     for move in response.chain.moves:
         story = _EFFECTS.get(move.effect, "{}").format(response.causes[move.cause])
-        moves.append(ChainMove(move.source, move.target, f"{story}: {move.rate:.4g}"))
-    return TracedChain(response.name, states, moves)
+        if move.effect == structure_pb2.CHAIN_EFFECT_JUMP:
+            chance = f"{move.rate:.4g}"
+            jumps.append(ChainMove(move.source, move.target, story + f", p={chance}" * (chance != "1")))
+        else:
+            moves.append(ChainMove(move.source, move.target, f"{story}: {move.rate:.4g}"))
+    return TracedChain(response.name, states, moves, jumps)

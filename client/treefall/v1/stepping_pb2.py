@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from treefall.v1 import solver_pb2 as treefall_dot_v1_dot_solver__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1atreefall/v1/stepping.proto\x12\x0btreefall.v1\x1a\x18treefall/v1/solver.proto\"a\n\rReplayRequest\x12&\n\x05input\x18\x01 \x01(\x0b\x32\x17.treefall.v1.ModelInput\x12\r\n\x05steps\x18\x02 \x03(\t\x12\x19\n\x11idle_dependencies\x18\x03 \x03(\t\"\xb7\x01\n\x0eReplayResponse\x12\x0e\n\x06\x66\x61iled\x18\x01 \x03(\t\x12\x0c\n\x04safe\x18\x02 \x03(\t\x12\x0f\n\x07\x64ormant\x18\x03 \x03(\t\x12\x10\n\x08possible\x18\x04 \x03(\t\x12\x36\n\x06in_use\x18\x05 \x03(\x0b\x32&.treefall.v1.ReplayResponse.InUseEntry\x1a,\n\nInUseEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x32T\n\x0fSteppingService\x12\x41\n\x06Replay\x12\x1a.treefall.v1.ReplayRequest\x1a\x1b.treefall.v1.ReplayResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1atreefall/v1/stepping.proto\x12\x0btreefall.v1\x1a\x18treefall/v1/solver.proto\"a\n\rReplayRequest\x12&\n\x05input\x18\x01 \x01(\x0b\x32\x17.treefall.v1.ModelInput\x12\r\n\x05steps\x18\x02 \x03(\t\x12\x19\n\x11idle_dependencies\x18\x03 \x03(\t\"\xe5\x01\n\x0eReplayResponse\x12\x0e\n\x06\x66\x61iled\x18\x01 \x03(\t\x12\x0c\n\x04safe\x18\x02 \x03(\t\x12\x0f\n\x07\x64ormant\x18\x03 \x03(\t\x12\x10\n\x08possible\x18\x04 \x03(\t\x12\x36\n\x06in_use\x18\x05 \x03(\x0b\x32&.treefall.v1.ReplayResponse.InUseEntry\x12\x0f\n\x07\x61\x63tions\x18\x06 \x03(\t\x12\r\n\x05phase\x18\x07 \x01(\t\x12\x0c\n\x04worn\x18\x08 \x03(\t\x1a,\n\nInUseEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x32T\n\x0fSteppingService\x12\x41\n\x06Replay\x12\x1a.treefall.v1.ReplayRequest\x1a\x1b.treefall.v1.ReplayResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -37,9 +37,9 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_REPLAYREQUEST']._serialized_start=69
   _globals['_REPLAYREQUEST']._serialized_end=166
   _globals['_REPLAYRESPONSE']._serialized_start=169
-  _globals['_REPLAYRESPONSE']._serialized_end=352
-  _globals['_REPLAYRESPONSE_INUSEENTRY']._serialized_start=308
-  _globals['_REPLAYRESPONSE_INUSEENTRY']._serialized_end=352
-  _globals['_STEPPINGSERVICE']._serialized_start=354
-  _globals['_STEPPINGSERVICE']._serialized_end=438
+  _globals['_REPLAYRESPONSE']._serialized_end=398
+  _globals['_REPLAYRESPONSE_INUSEENTRY']._serialized_start=354
+  _globals['_REPLAYRESPONSE_INUSEENTRY']._serialized_end=398
+  _globals['_STEPPINGSERVICE']._serialized_start=400
+  _globals['_STEPPINGSERVICE']._serialized_end=484
 # @@protoc_insertion_point(module_scope)

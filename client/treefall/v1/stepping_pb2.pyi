@@ -18,7 +18,7 @@ class ReplayRequest(_message.Message):
     def __init__(self, input: _Optional[_Union[_solver_pb2.ModelInput, _Mapping]] = ..., steps: _Optional[_Iterable[str]] = ..., idle_dependencies: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ReplayResponse(_message.Message):
-    __slots__ = ("failed", "safe", "dormant", "possible", "in_use")
+    __slots__ = ("failed", "safe", "dormant", "possible", "in_use", "actions", "phase", "worn")
     class InUseEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -31,9 +31,15 @@ class ReplayResponse(_message.Message):
     DORMANT_FIELD_NUMBER: _ClassVar[int]
     POSSIBLE_FIELD_NUMBER: _ClassVar[int]
     IN_USE_FIELD_NUMBER: _ClassVar[int]
+    ACTIONS_FIELD_NUMBER: _ClassVar[int]
+    PHASE_FIELD_NUMBER: _ClassVar[int]
+    WORN_FIELD_NUMBER: _ClassVar[int]
     failed: _containers.RepeatedScalarFieldContainer[str]
     safe: _containers.RepeatedScalarFieldContainer[str]
     dormant: _containers.RepeatedScalarFieldContainer[str]
     possible: _containers.RepeatedScalarFieldContainer[str]
     in_use: _containers.ScalarMap[str, str]
-    def __init__(self, failed: _Optional[_Iterable[str]] = ..., safe: _Optional[_Iterable[str]] = ..., dormant: _Optional[_Iterable[str]] = ..., possible: _Optional[_Iterable[str]] = ..., in_use: _Optional[_Mapping[str, str]] = ...) -> None: ...
+    actions: _containers.RepeatedScalarFieldContainer[str]
+    phase: str
+    worn: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, failed: _Optional[_Iterable[str]] = ..., safe: _Optional[_Iterable[str]] = ..., dormant: _Optional[_Iterable[str]] = ..., possible: _Optional[_Iterable[str]] = ..., in_use: _Optional[_Mapping[str, str]] = ..., actions: _Optional[_Iterable[str]] = ..., phase: _Optional[str] = ..., worn: _Optional[_Iterable[str]] = ...) -> None: ...

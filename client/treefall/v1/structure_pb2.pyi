@@ -17,11 +17,15 @@ class ChainEffect(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     CHAIN_EFFECT_UNCOVERED_FAILURE: _ClassVar[ChainEffect]
     CHAIN_EFFECT_REPAIR: _ClassVar[ChainEffect]
     CHAIN_EFFECT_WEAR: _ClassVar[ChainEffect]
+    CHAIN_EFFECT_ACTION: _ClassVar[ChainEffect]
+    CHAIN_EFFECT_JUMP: _ClassVar[ChainEffect]
 CHAIN_EFFECT_UNSPECIFIED: ChainEffect
 CHAIN_EFFECT_FAILURE: ChainEffect
 CHAIN_EFFECT_UNCOVERED_FAILURE: ChainEffect
 CHAIN_EFFECT_REPAIR: ChainEffect
 CHAIN_EFFECT_WEAR: ChainEffect
+CHAIN_EFFECT_ACTION: ChainEffect
+CHAIN_EFFECT_JUMP: ChainEffect
 
 class QuantifyGatesRequest(_message.Message):
     __slots__ = ("input", "event", "time", "patience", "budget")

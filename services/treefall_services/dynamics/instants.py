@@ -64,7 +64,7 @@ class Instants:
         self._links = {number: self.column() for number in part.of_kind(Kind.DEPENDENCY)}
         # For each dependency and dependent, in the order of their turns: it holds the dependent down.
         self._holds = {(n, target): self.column() for n in self._links for target in part.nodes[n].targets}
-        self._remembering = part.of_kind(Kind.PAND, Kind.POR, Kind.LATCH)
+        self._ruled_here = part.of_kind(Kind.PAND, Kind.POR, Kind.LATCH, Kind.NOT)
         self._restrictions = [part.nodes[number] for number in part.of_kind(*RESTRICTIONS)]
         self._homes: list[frozenset[int]] = [frozenset()] * len(part.nodes)
         self._tables = None
@@ -134,7 +134,7 @@ class Instants:
         for (_, target), hold in self._holds.items():
             down[:, target] |= rows[:, hold] > 0
         self._set(rows, self._events, down[:, self._events])
-        for number in self._remembering:
+        for number in self._ruled_here:
             gate = nodes[number]
             inputs = before[:, gate.inputs], rows[:, gate.inputs] & DOWN > 0
             if gate.kind == Kind.PAND:
@@ -143,6 +143,8 @@ class Instants:
                 holds = count == len(gate.inputs)
             elif gate.kind == Kind.POR:
                 holds = order.went_first(before[:, number], *inputs, gate.exclusive)
+            elif gate.kind == Kind.NOT:
+                holds = ~inputs[1][:, 0]
             else:
                 holds = before[:, number] | inputs[1][:, 0]
             self._set(rows, np.array([number]), holds[:, None])

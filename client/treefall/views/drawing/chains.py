@@ -39,11 +39,12 @@ def chain_of(written: MarkovChain, nodes: Nodes) -> TracedChain:
     return TracedChain(written.name, states, moves)
 
 
-def merged_moves(chain: TracedChain) -> dict[tuple[int, int], list[str]]:
-    """The labels of all moves from one state to another."""
-    labels: dict[tuple[int, int], list[str]] = {}
-    for source, target, label in chain.moves:
-        labels.setdefault((source, target), []).append(label)
+def merged_moves(chain: TracedChain) -> dict[tuple[int, int, bool], list[str]]:
+    """The labels of all moves from one state to another, and apart from them, under True, of all jumps."""
+    labels: dict[tuple[int, int, bool], list[str]] = {}
+    for is_jump, moves in ((False, chain.moves), (True, chain.jumps)):
+        for source, target, label in moves:
+            labels.setdefault((source, target, is_jump), []).append(label)
     return labels
 
 
@@ -51,25 +52,34 @@ def chain_svg(chain: TracedChain) -> Markup:
     moves = merged_moves(chain)
     columns = _columns(chain)
     rows = max(map(len, columns))
+    # Actions lead back from most states, so their labels need more room.
+    room = min(1 + len(chain.jumps) / 12, 2.0)
+    column_width, row_height = round(_COLUMN * room), round(_ROW * room)
     centres = {
-        state: complex(_MARGIN + across * _COLUMN, _MARGIN + (down + (rows - len(column)) / 2) * _ROW)
+        state: complex(
+            _MARGIN + across * column_width, _MARGIN + (down + (rows - len(column)) / 2) * row_height
+        )
         for across, column in enumerate(columns)
         for down, state in enumerate(column)
     }
-    curves = [_curve(centres[one], centres[other], returns=(other, one) in moves) for one, other in moves]
+    curves = []
+    for one, other, is_jump in moves:
+        returns = (other, one, False) in moves or (other, one, True) in moves
+        beside = is_jump and (one, other, False) in moves
+        curves.append(_curve(centres[one], centres[other], column_width, returns=returns, beside=beside))
     content: Content = [
-        [_line(*curve) for curve in curves],
+        [_line(*curve, dashed=is_jump) for curve, (_, _, is_jump) in zip(curves, moves, strict=True)],
         [_state(state, centres[place]) for place, state in enumerate(chain.states)],
-        _labels(curves, moves.values()),
+        _labels(curves, moves.values(), centres.values()),
     ]
-    width, height = 2 * _MARGIN + (len(columns) - 1) * _COLUMN, 2 * _MARGIN + (rows - 1) * _ROW
+    width, height = 2 * _MARGIN + (len(columns) - 1) * column_width, 2 * _MARGIN + (rows - 1) * row_height
     return picture(width, height, f"Markov chain of {chain.name}", content)
 
 
 def _columns(chain: TracedChain) -> list[list[int]]:
     """States that nothing leaves come last, so that all lines to them run forwards."""
     targets: dict[int, list[int]] = {}
-    for move in chain.moves:
+    for move in (*chain.moves, *chain.jumps):
         targets.setdefault(move.source, []).append(move.target)
     columns = [[place for place, state in enumerate(chain.states) if state.initial]]
     waiting = set(range(len(chain.states))).difference(columns[0])
@@ -94,18 +104,20 @@ def _state(state: State, centre: complex) -> Markup:
     )
 
 
-def _curve(source: complex, target: complex, *, returns: bool) -> _Curve:
-    """It bends to pass other states, or the line that comes back."""
+def _curve(source: complex, target: complex, column_width: int, *, returns: bool, beside: bool) -> _Curve:
+    """It bends to pass other states, or the line that comes back; and further if it runs `beside` another."""
     span = target - source
-    straight = not returns and abs(span.real) == _COLUMN
-    bend = 0 if straight else _BEND * (1 + 2 * abs(abs(span.real) / _COLUMN - 1))
+    straight = not returns and abs(span.real) == column_width
+    bend = 0 if straight else _BEND * (1 + 2 * abs(abs(span.real) / column_width - 1))
+    bend = (bend + 3 * _BEND * beside) * column_width / _COLUMN
     control = (source + target) / 2 - 1j * bend * (span / abs(span) if span else 1)
     return _toward(source, control, _RADIUS), control, _toward(target, control, _RADIUS)
 
 
-def _labels(curves: list[_Curve], labels: Iterable[list[str]]) -> Pieces:
-    """Each stands on its line, where it covers the least of those before it."""
-    taken: set[tuple[int, int]] = set()
+def _labels(curves: list[_Curve], labels: Iterable[list[str]], centres: Iterable[complex]) -> Pieces:
+    """Each stands on its line, where it covers the least of the states and of the labels before it."""
+    reach = complex(_RADIUS, _RADIUS)
+    taken = {patch for centre in centres for patch in _patches(centre - reach, centre + reach)}
     for (start, control, end), texts in zip(curves, labels, strict=True):
         lines = [line for text in texts for line in lines_of(text, _LABEL_LETTERS)]
         size = complex(max(map(len, lines), default=0) * _LETTER_WIDTH, len(lines) * _LINE_HEIGHT)
@@ -129,11 +141,15 @@ def _toward(start: complex, aim: complex, distance: float) -> complex:
     return start + (aim - start) * distance / abs(aim - start)
 
 
-def _line(start: complex, control: complex, end: complex) -> Content:
+def _line(start: complex, control: complex, end: complex, *, dashed: bool = False) -> Content:
     back = _toward(end, control, _ARROW) - end
     corners = (end, end + back * (1 + 0.4j), end + back * (1 - 0.4j))
     return [
-        tag("path", d=f"M{_at(start)}Q{_at(control)} {_at(end + back / 2)}", class_="line"),
+        tag(
+            "path",
+            d=f"M{_at(start)}Q{_at(control)} {_at(end + back / 2)}",
+            class_="line jump" if dashed else "line",
+        ),
         tag("path", d=f"M{'L'.join(map(_at, corners))}Z", class_="arrow"),
     ]
 

@@ -38,8 +38,8 @@ def chain_dot(chain: TracedChain) -> str:
             yield f"{place} [{_label([state.name, *state.holds])}, peripheries={1 + bool(state.holds)}]"
             if state.initial:
                 yield f"start{place} [shape=point]; start{place} -> {place}"
-        for (source, target), labels in merged_moves(chain).items():
-            yield f"{source} -> {target} [{_label(labels)}]"
+        for (source, target, is_jump), labels in merged_moves(chain).items():
+            yield f"{source} -> {target} [{_label(labels)}{', style=dashed' * is_jump}]"
 
     return _graph(lines())
 

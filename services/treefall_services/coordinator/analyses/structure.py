@@ -1,19 +1,23 @@
 """The handlers of StructureService: the parts of a tree, by the names that the user gave."""
 
+from dataclasses import replace
+
 from treefall.errors import ModelError, Problem
 from treefall.spelling import composed, shorten
-from treefall.v1 import solver_pb2, structure_pb2
+from treefall.v1 import structure_pb2
+from treefall_services.coordinator.analyses.schedule_names import action_names, leaf_names
 from treefall_services.coordinator.decompose.formula import Formula
 from treefall_services.coordinator.decompose.plan import Plan, plan_for
 from treefall_services.coordinator.decompose.static.graph import FALSE, LogicGraph
 from treefall_services.coordinator.decompose.static.modules import find_modules
 from treefall_services.coordinator.methods.chain import chain_problems
 from treefall_services.coordinator.methods.core_messages import core_message
-from treefall_services.coordinator.prepare.preparation import prepare
+from treefall_services.coordinator.prepare.preparation import Prepared, prepare
 from treefall_services.coordinator.prepare.problems import listed, refuse_any
 from treefall_services.coordinator.prepare.trees.naming import number_of
 from treefall_services.parts.kinds import RESTRICTIONS, Kind
 from treefall_services.parts.part import NONE, Part
+from treefall_services.parts.schedule import Action
 from treefall_services.serving.dispatcher import Dispatcher
 from treefall_services.serving.work import Work
 
@@ -23,7 +27,7 @@ _MOST_STATES = 200
 def decompose(
     request: structure_pb2.DecomposeRequest, work: Work, dispatcher: Dispatcher
 ) -> structure_pb2.DecomposeResponse:
-    plan = _plan(request.input, request.event)
+    plan = _plan(prepare(request.input, qualitative=True), request.event)
     work.check()
     cores = sorted(
         plan.cores.values(), key=lambda core: min(number for _, _, number in core.sources if number != NONE)
@@ -37,16 +41,15 @@ def decompose(
 def trace_core(
     request: structure_pb2.TraceCoreRequest, work: Work, dispatcher: Dispatcher
 ) -> structure_pb2.TraceCoreResponse:
-    plan = _plan(request.input, request.event)
-    core = _core_with(plan, composed(request.member))
+    prepared = prepare(request.input, qualitative=True)
+    core = _core_with(_plan(prepared, request.event), composed(request.member))
     name, sources = core.origin.name, core.sources
-    if core.schedule:
-        raise ModelError(
-            core.origin.problem(
-                "its core has a schedule, or repair where order matters; draw the tree instead"
-            )
-        )
-    refuse_any(chain_problems(core))
+    refuse_any(
+        replace(problem, message=f"{problem.message.partition(';')[0]}; draw the tree instead")
+        if core.schedule
+        else problem
+        for problem in chain_problems(core)
+    )
     for node, source in zip(core.nodes, sources, strict=True):
         if node.law:
             reason = f'ages, so the core of "{shorten(name)}" is no Markov chain; draw the tree instead'
@@ -56,18 +59,32 @@ def trace_core(
     if not chain.states:
         reason = f"its core has over {_MOST_STATES} states, too many to draw; draw the tree instead"
         raise ModelError(Problem(reason, element=request.member))
-    causes = [sources[number] for number in core.events + core.of_kind(Kind.MACHINE)]
     outputs = [sources[number] for number in core.outputs]
     return structure_pb2.TraceCoreResponse(
         name=name,
         chain=chain,
-        causes=[cause.name or cause.origin.name for cause in causes],
+        causes=_causes(core, prepared),
         outputs=[output.name or f"part of {output.origin.name}" for output in outputs],
     )
 
 
-def _plan(given: solver_pb2.ModelInput, event: str) -> Plan:
-    prepared = prepare(given, qualitative=True)
+def _causes(core: Part, prepared: Prepared) -> list[str]:
+    if not core.schedule:
+        leaves = (core.sources[number] for number in core.events + core.of_kind(Kind.MACHINE))
+        return [leaf.name or leaf.origin.name for leaf in leaves]
+    actions = zip(action_names(core, prepared), core.schedule.actions, strict=True)
+    return leaf_names(core, prepared) + [f"{name} {_times_of(action)}" for name, action in actions]
+
+
+def _times_of(action: Action) -> str:
+    # A test at time 0 is put a hair later.
+    first = action.first if action.first > 1e-15 * action.every else 0.0
+    if not action.every:
+        return f"at {first:g}"
+    return f"every {action.every:g}" + f" from {first:g}" * (first != action.every)
+
+
+def _plan(prepared: Prepared, event: str) -> Plan:
     tree = prepared.tree
     root, *others = (number_of(tree, name) for name in prepared.names(event))
     if others:

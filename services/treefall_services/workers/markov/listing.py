@@ -9,6 +9,8 @@ from treefall_services.serving.work import Work
 from treefall_services.support.arrays import FAILED
 from treefall_services.workers.cores import check_core
 from treefall_services.workers.markov.exploration import explore
+from treefall_services.workers.markov.scheduled.listing import list_scheduled
+from treefall_services.workers.schedules import read_scheduled
 
 # A listing is for people to read, and holds far more for each state than a chain does.
 _MOST_STATES = 10_000
@@ -21,10 +23,12 @@ _EFFECTS = {
 
 
 def list_chain(request: structure_pb2.ListChainRequest, work: Work) -> structure_pb2.ListChainResponse:
-    check_core(request.core)
+    check_core(request.core, schedules=True)
     if any(event.HasField("ageing") for event in request.core.events):
         raise ModelError(Problem("malformed task: a listing takes no event that ages"))
     max_states = min(request.max_states, _MOST_STATES)
+    if request.core.HasField("schedule"):
+        return list_scheduled(read_scheduled(request.core), max_states, work)
     explored = explore(request.core, work, max_states=max(max_states, 1), with_causes=True)
     chain, response = explored.chain, structure_pb2.ListChainResponse()
     if explored.truncated or len(chain.initial) > max_states:

@@ -3,4 +3,5 @@
 states  its chain, with a jump matrix for each action
 flows   advances distributions between two actions
 legs    follows the calendar, and reuses the work of equal legs
+listing its states and transitions, for a drawing
 """

@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 from typer import Option
 
 if TYPE_CHECKING:
     from treefall.client import Client
+    from treefall.rpc.transport import BlockingTransport
+
+Connection = TypeVar("Connection", bound="BlockingTransport")
 
 
 def setting(flag: str, metavar: str | None, description: str) -> Any:
@@ -36,5 +39,8 @@ class ServerOptions:
     def connect(self) -> "Client":
         from treefall.client import Client
 
+        return self.connect_as(Client)
+
+    def connect_as(self, kind: type[Connection]) -> Connection:
         settings = dict(vars(self))
-        return Client(settings.pop("server"), **settings)
+        return kind(settings.pop("server"), **settings)

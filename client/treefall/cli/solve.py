@@ -45,12 +45,16 @@ def solve(
     out: OutputOptions,
 ) -> int:
     """Give unreliability, reliability and MTTF, with bounds."""
-    from treefall.api.solve import CURVES
+    # A whole `Client` would load every analysis, which takes longer than a small solve.
+    from treefall.api.adapters import blocking_stream
+    from treefall.api.solve import CURVES, solve_stream
+    from treefall.rpc.transport import BlockingTransport
 
     targets = require.parse((*CURVES, "mttf"), budget.confidence)
     required = {"safety" if target.measure.startswith("fail_") else target.measure for target in targets}
-    with output.progress("solving") as say, server.connect() as client:
-        for result in client.solve_stream(
+    with output.progress("solving") as say, server.connect_as(BlockingTransport) as client:
+        for result in blocking_stream(solve_stream)(
+            client,
             files,
             times=when.times(),
             event=event,

@@ -54,7 +54,7 @@ def event(name: str, node: YamlNode, file: str) -> BasicEvent:
     if isinstance(node.value, str):
         raise MistakeError('say what the number is, as in "{rate: 0.001}" or "{probability: 0.001}"')
     given = Fields(node, "an event", EVENT_KEYS)
-    settings = given.given(**EVENT_SETTINGS, role=_role) | given.rate("repair", "mttr")
+    settings = given.given_of(_EVENT_READERS) | given.rate("repair", "mttr")
     key = given.one_of((*_LAW_KEYS, "house"), _NO_LAW)
     if key == "house":
         given.only_with(key, {"role": _LAW_KEYS})
@@ -74,6 +74,9 @@ def _role(node: YamlNode, what: str) -> str:
     if (role := read.text(node, what).lower()) not in get_args(Role):
         raise MistakeError(f"{what} must be one of {', '.join(get_args(Role))}", node.line)
     return role
+
+
+_EVENT_READERS = EVENT_SETTINGS | {"role": _role}
 
 
 def _law(given: Fields, key: str) -> laws.Law:

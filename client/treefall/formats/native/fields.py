@@ -127,13 +127,16 @@ class Fields:
 
     def given(self, **readers: Read[Any]) -> dict[str, Any]:
         """Keyword arguments for those of the keys that are there."""
+        return self.given_of(readers)
+
+    def given_of(self, readers: Mapping[str, Read[Any]]) -> dict[str, Any]:
         return {key: readers[key](node, f'"{key}"') for key, node in self.nodes.items() if key in readers}
 
     def rate(self, key: str, time_key: str) -> dict[str, Any]:
         """The keyword argument `key`, given as a rate or as a mean time, if either is there."""
-        if self.one_of((key, time_key), key) == time_key:
-            return {key: self.get(time_key, rate_of_mean_time)}
-        return self.given(**{key: quantity})
+        if time_key in self.nodes:
+            return {key: self.get(self.one_of((key, time_key)), rate_of_mean_time)}
+        return {key: self.get(key, quantity)} if key in self.nodes else {}
 
     def one_of(self, keys: Collection[str], otherwise: str = "") -> str:
         found = [key for key in self.nodes if key in keys] or ([otherwise] if otherwise else [])

@@ -47,7 +47,7 @@ def integer(owner: Definition, node: Node, key: str) -> int:
 
 def _number(owner: Definition, node: Node) -> float:
     try:
-        value = read_quantity(node.get("value", ""))
+        value = read_quantity(node.get(VALUE, ""))
     except MistakeError as error:
         owner.refuse(node, str(error))
     if isinstance(value, str) or not math.isfinite(value) or (node.tag == "int" and not value.is_integer()):
@@ -58,11 +58,10 @@ def _number(owner: Definition, node: Node) -> float:
     return value
 
 
-class Quantities:
+class Quantities(Units):
     def __init__(self, names: Definitions) -> None:
+        super().__init__()
         self.names = names
-        self.notes: list[Problem] = []
-        self.units = Units(self.declared_unit, self.notes)
         # The parameters that others stand in for, at this point of an event tree.
         self.stand_ins: Mapping[str, str] = {}
         # Many events share a few values.
@@ -88,7 +87,6 @@ class Quantities:
         return self.names.resolve(attribute(node), "parameter", owner.container)
 
     def declared_unit(self, owner: Definition, node: Node) -> str:
-        """Of a parameter, or of the mission time."""
         if node.tag == _TIME:
             return attribute(node, "unit") or "hours"
         found = self.parameters.get(self.parameter(owner, node))
@@ -139,14 +137,14 @@ class Quantities:
         if tag == _TIME:
             if unit not in ("", "hours", "years"):
                 owner.refuse(node, f"the mission time is in hours or years, not {unit}; correct the unit")
-            return self.units.converted(owner, node, self.built_in("time"), "hours")
+            return self.converted(owner, node, self.built_in("time"), "hours")
         if tag == "parameter":
             name = self.parameter(owner, node)
             if (declared := self.declared_unit(owner, node)) != unit != "":
                 owner.refuse(
                     node, f'"{name}" is defined in {declared}, not in {unit}; correct one of the two'
                 )
-            return self.units.converted(owner, node, quote(self.stand_ins.get(name, name)), declared)
+            return self.converted(owner, node, quote(self.stand_ins.get(name, name)), declared)
         if tag not in ("test-initiating-event", "test-functional-event"):
             owner.misplaced(node, "a number, a parameter or an operation")
         if tester is None:
@@ -159,7 +157,7 @@ class Quantities:
         return f"{word}()" if word in self.parameters else word
 
     def is_the_time(self, owner: Definition, node: Node) -> bool:
-        if not self.units.counts_in_hours(owner, node):
+        if not self.counts_in_hours(owner, node):
             return False
         if node.tag == "parameter" and (alias := self.parameters.get(self.parameter(owner, node))):
             node = node if alias.name in self.stand_ins else alias.node[0]
@@ -173,17 +171,24 @@ class Quantities:
 
     def law(self, owner: Definition, expression: Node) -> tuple[laws.Law, Quantity]:
         """The law and its repair rate. Anything but a built-in of the mission time is a probability."""
-        if expression.tag == "float":
+        if (tag := expression.tag) == "float":
             if (written := expression.get(VALUE)) not in self._constants:
                 self._constants[written] = laws.Probability(_number(owner, expression))
             return self._constants[written], 0.0
-        if expression.tag in _BUILT_INS:
+        # The commonest law has nothing to look up or convert.
+        if tag == "exponential" and expression[0].tag == "float" and _is_bare_time(expression[1]):
+            return laws.Exponential(_number(owner, expression[0])), 0.0
+        if tag in _BUILT_INS:
             *nodes, time = self.arguments(owner, expression)
             *numbers, _ = (self.quantity(owner, node) for node in (*nodes, time))
             steady = not any(self.reads_time(owner, node) for node in nodes)
-            if steady and self.is_the_time(owner, time) and (found := _built_in(expression.tag, numbers)):
+            if steady and self.is_the_time(owner, time) and (found := _built_in(tag, numbers)):
                 return found
         return laws.Probability(self.quantity(owner, expression)), 0.0
+
+
+def _is_bare_time(node: Node) -> bool:
+    return node.tag == _TIME and not node.keys()
 
 
 def _built_in(tag: str, numbers: list[Quantity]) -> tuple[laws.Law, Quantity] | None:

@@ -4,7 +4,7 @@ A parameter's definition counts in its own unit, and a frequency in years. Anyth
 unless all that it reads is in years: then a bare number beside those is in years too.
 """
 
-from collections.abc import Callable
+from abc import ABC, abstractmethod
 
 from treefall.errors import Problem
 from treefall.formats.openpsa.document import Node, attribute
@@ -24,10 +24,14 @@ def has_time(unit: str) -> bool:
     return unit in _HOURS
 
 
-class Units:
-    def __init__(self, declared: Callable[[Definition, Node], str], notes: list[Problem]) -> None:
-        self.declared, self.notes = declared, notes
+class Units(ABC):
+    def __init__(self) -> None:
+        self.notes: list[Problem] = []
         self._contexts: dict[Node, float] = {}
+
+    @abstractmethod
+    def declared_unit(self, owner: Definition, node: Node) -> str:
+        """Of a parameter, or of the mission time."""
 
     def converted(self, owner: Definition, node: Node, text: str, unit: str) -> str:
         if unit not in _HOURS or (own := _HOURS[unit]) == (wanted := self.context(owner, node)):
@@ -56,9 +60,9 @@ class Units:
         if holder.tag == "define-initiating-event":
             return _YEAR
         if holder.tag in ("define-parameter", "set-parameter"):
-            unit = attribute(holder, "unit") if holder.tag[0] == "d" else self.declared(owner, holder)
+            unit = attribute(holder, "unit") if holder.tag[0] == "d" else self.declared_unit(owner, holder)
             return _HOURS.get(unit, 1.0)
-        units = {self.declared(owner, node) for node in expression.iter("parameter", "system-mission-time")}
+        units = {self.declared_unit(owner, node) for node in expression.iter("parameter", "system-mission-time")}
         if not (units := units & _HOURS.keys()) or not units <= {"years", "years-1"}:
             return 1.0
         if len(units) == 1 and expression.tag != "parameter":

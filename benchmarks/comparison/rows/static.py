@@ -30,9 +30,11 @@ def measure_cut_sets(bench: Bench) -> None:
 def judge_probability(runs: Runs) -> Iterator[Finding]:
     if not (finished := _finished(runs)):
         return
-    yield _total(
+    total = _total(
         f"Aralia, top-event probability, over the {len(finished)} trees that SCRAM finishes", finished
     )
+    beaten = sum(not p.ours.solved or p.theirs.seconds < p.ours.seconds for p in finished)
+    yield total._replace(measured=f"{total.measured}; SCRAM is faster on {beaten} of them")
     lost = [p for p in finished if not p.ours.solved or p.ours.seconds > 2 * p.theirs.seconds + GRACE_SECONDS]
     yield Finding(
         "The same on each of them",

@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import Any
 
 from treefall import laws
-from treefall.errors import Problem
 from treefall.expressions import quote
 from treefall.formats.draft import MistakeError
 from treefall.formats.draft import quantity as read_quantity

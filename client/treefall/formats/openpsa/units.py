@@ -62,7 +62,9 @@ class Units(ABC):
         if holder.tag in ("define-parameter", "set-parameter"):
             unit = attribute(holder, "unit") if holder.tag[0] == "d" else self.declared_unit(owner, holder)
             return _HOURS.get(unit, 1.0)
-        units = {self.declared_unit(owner, node) for node in expression.iter("parameter", "system-mission-time")}
+        units = {
+            self.declared_unit(owner, node) for node in expression.iter("parameter", "system-mission-time")
+        }
         if not (units := units & _HOURS.keys()) or not units <= {"years", "years-1"}:
             return 1.0
         if len(units) == 1 and expression.tag != "parameter":

@@ -23,8 +23,8 @@ def make_static(tree: Tree, chosen: Container[int]) -> None:
         if dynamic := tuple(number for number in dependency.dependents if number not in chosen):
             remaining.append(dependency._replace(dependents=dynamic))
     tree.dependencies = remaining
-    for number, inputs in triggers.items():
-        tree.wrap(number, inputs)
+    moved = {number: tree.wrap(number, inputs) for number, inputs in triggers.items()}
+    tree.recovering |= {own for number, own in moved.items() if number in tree.recovering}
     order = postorder(triggers, tree.inputs)
     if _read_too_early(tree, order):
         _take_least_fixed_point(tree, order)

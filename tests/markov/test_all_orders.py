@@ -101,7 +101,8 @@ def fixed_orders(case, seed):
         plain = PlainSolver(
             case.model, options.get("event"), 400, lambda turns, o=order: [turns[i] for i in o]
         )
-        values = {"unreliability": plain.unreliability(options["times"][-1]), "mttf": plain.mttf()}
+        values = {"unreliability": plain.unreliability(options["times"][-1])}
+        values |= {"mttf": plain.mttf()} if options["mttf"] else {}
         for measure in filter(options.get, ("unavailability", "safety")):
             values[measure] = getattr(plain, measure)(options["times"][-1])
         yield values
@@ -117,12 +118,15 @@ def racing_case(family, seed):
     return replace(case, model=replace(case.model, elements=(*case.model.elements, link)))
 
 
-@pytest.mark.parametrize("family", ["mixed", "spares", "guarded", "transient"])
+@pytest.mark.parametrize("family", ["mixed", "spares", "guarded", "transient", "reordered", "tested"])
 def test_every_fixed_order_lies_within_the_bounds(family, monkeypatch):
     reduce_small_cores(monkeypatch)
     tally = Counter()
     for seed in SEEDS:
         case = racing_case(family, seed)
+        if family in ("reordered", "tested"):
+            # Under repair, a request for the unavailability gives no other measure that is wide.
+            case.options["unavailability"] = False
         if not treefall.check(case.model).valid:
             continue
         try:

@@ -68,6 +68,8 @@ class Instants:
         self._restrictions = [part.nodes[number] for number in part.of_kind(*RESTRICTIONS)]
         self._homes: list[frozenset[int]] = [frozenset()] * len(part.nodes)
         self._tables = None
+        # The column that is 1 in a choice state, if there are any.
+        self._paused = NONE
         if part.of_kind(Kind.THRESHOLD, Kind.SPARE):
             wiring = wire(part)
             self._homes = wiring.homes
@@ -82,6 +84,21 @@ class Instants:
         """Adds one to each state."""
         self.width += 1
         return self.width - 1
+
+    def pause_at_races(self) -> None:
+        """From now on, an instant stops in a choice state where several dependents could go next."""
+        self._paused = self.column()
+
+    def is_paused(self, rows: Longs) -> Flags:
+        return rows[:, self._paused] > 0 if self._paused != NONE else np.zeros(len(rows), bool)
+
+    def turns(self, rows: Longs) -> Branches:
+        """For each dependent that is due: the row in which it has been told to fail or to recover."""
+        turns = [unbranched(rows[:0])]
+        for (link, _), hold in self._holds.items():
+            turns.append(unbranched(rows).only((rows[:, self._links[link]] == _ACTS) != rows[:, hold]))
+            turns[-1].rows[:, hold] ^= 1
+        return joined(turns)
 
     def at_rest(self) -> Longs:
         """One state in which all works, and each spare gate uses its primary."""
@@ -101,7 +118,9 @@ class Instants:
         """
         pending, settled = unbranched(rows).only(self._step(rows, own)), []
         while self._links and len(pending.rows):
-            pending, done = self._next_dependent(pending, own)
+            pending, done = (self._next_dependent if self._paused == NONE else self._only_dependent)(
+                pending, own
+            )
             settled.append(done)
         return joined([*settled, pending]) if settled else pending
 
@@ -109,16 +128,9 @@ class Instants:
         """The branches in which one more draw was made or one more dependent has followed, and the others."""
         changed = []
         for (link, _), hold in self._holds.items():
-            node, draw, rows = self._part.nodes[link], self._links[link], branches.rows
-            triggered = rows[:, node.inputs[0]] & DOWN > 0
-            rows[~triggered, draw] = _UNDRAWN
-            if (undrawn := triggered & (rows[:, draw] == _UNDRAWN)).any():
-                for result, chance in ((_ACTS, node.chance), (_LAPSES, 1 - node.chance)):
-                    drawn = branches.only(undrawn & (chance > 0))
-                    drawn.rows[:, draw] = result
-                    changed.append(drawn._replace(weights=drawn.weights * chance))
-                branches = branches.only(~undrawn)
-            due = np.flatnonzero((branches.rows[:, draw] == _ACTS) != branches.rows[:, hold])
+            branches, *drawn = self._draw(branches, link)
+            changed += drawn
+            due = np.flatnonzero((branches.rows[:, self._links[link]] == _ACTS) != branches.rows[:, hold])
             if len(due):
                 tried = branches.only(due)
                 tried.rows[:, hold] ^= 1
@@ -126,6 +138,31 @@ class Instants:
                 changed.append(tried.only(allowed))
                 branches = branches.only(np.delete(np.arange(len(branches.rows)), due[allowed]))
         return joined([branches.only(_NO_NODES), *changed]), branches
+
+    def _only_dependent(self, branches: Branches, own: Flags) -> tuple[Branches, Branches]:
+        """The same if just one can go next. All draws come first, so a choice may depend on them."""
+        for link in self._links:
+            branches = joined(self._draw(branches, link))
+        turns = self.turns(branches.rows)
+        turns = turns.only(self._step(turns.rows, own[branches.origins[turns.origins]]))
+        counts = np.bincount(turns.origins, minlength=len(branches.rows))
+        branches.rows[:, self._paused] = counts > 1
+        rows, origins, _ = turns.only(counts[turns.origins] == 1)
+        return branches.only(origins)._replace(rows=rows), branches.only(counts != 1)
+
+    def _draw(self, branches: Branches, link: int) -> list[Branches]:
+        """The branches that need no draw for this dependency, and then those with each result."""
+        node, draw, rows = self._part.nodes[link], self._links[link], branches.rows
+        triggered = rows[:, node.inputs[0]] & DOWN > 0
+        rows[~triggered, draw] = _UNDRAWN
+        if not (undrawn := triggered & (rows[:, draw] == _UNDRAWN)).any():
+            return [branches]
+        results = [branches.only(~undrawn)]
+        for result, chance in ((_ACTS, node.chance), (_LAPSES, 1 - node.chance)):
+            drawn = branches.only(undrawn & (chance > 0))
+            drawn.rows[:, draw] = result
+            results.append(drawn._replace(weights=drawn.weights * chance))
+        return results
 
     def _step(self, rows: Longs, own: Flags) -> Flags:
         """Update the gates from the bottom up. False for the rows that violate a restriction."""
@@ -164,7 +201,7 @@ class Instants:
             _set_rows(self._tables, rows, nodes, np.ascontiguousarray(down), touched, self._agenda)
 
     def counts(self, before: Longs, after: Longs) -> Flags:
-        """Whether a transient fault has taken the top from working to failed."""
+        """Whether a transient fault has taken the top from working to failed, or may yet."""
         top = self._part.top
         assert top != NONE
-        return np.asarray(after[:, top] & ~before[:, top] & DOWN > 0)
+        return np.asarray(after[:, top] & ~before[:, top] & DOWN > 0) | self.is_paused(after)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from treefall import reductions
-from treefall.errors import ModelError, Problem, ServiceError
+from treefall.errors import Problem, ServiceError
 from treefall.v1 import markov_pb2
 from treefall_services.coordinator.methods.core_messages import core_message
 from treefall_services.coordinator.methods.method import Resources
@@ -30,10 +30,6 @@ class MarkovChains:
         return next(chain_problems(task.part), None)
 
     def solve(self, tasks: Sequence[Task], resources: Resources) -> list[Answer]:
-        for part in (task.part for task in tasks if resources.budget.all_orders and task.part.schedule):
-            if sum(len(part.nodes[link].targets) for link in part.of_kind(Kind.DEPENDENCY)) > 1:
-                cause = "under a schedule, or repair where order matters, dependents go in file order"
-                raise ModelError(part.origin.problem(f"{cause}; drop --all-orders"))
         batches = _batches(tasks)
         requests = [
             markov_pb2.SolveCoresRequest(tasks=[_message(tasks[place], resources.budget) for place in batch])

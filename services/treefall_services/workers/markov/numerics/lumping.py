@@ -32,14 +32,14 @@ def lumped(chain: Chain, work: Work) -> Chain:
     equal to the last bit, since a tolerance would hide a slow rate beside a fast one.
     """
     classes, count = chain.outcome_of.astype(np.int64), 0
-    rate_hashes = _scrambled(chain.rates.view(np.uint64))
+    rate_hashes = scrambled(chain.rates.view(np.uint64))
     for _ in range(_MOST_ROUNDS):
         work.check()
-        names = _scrambled(classes.astype(np.uint64) + np.uint64(1))
+        names = scrambled(classes.astype(np.uint64) + np.uint64(1))
         sums = np.concatenate(
-            (np.zeros(1, np.uint64), _scrambled(rate_hashes + names[chain.targets]).cumsum())
+            (np.zeros(1, np.uint64), scrambled(rate_hashes + names[chain.targets]).cumsum())
         )
-        signatures = _scrambled(names) + np.diff(sums[chain.offsets])
+        signatures = scrambled(names) + np.diff(sums[chain.offsets])
         _, members, classes = np.unique(signatures, return_index=True, return_inverse=True)
         if len(members) > _WORTHWHILE * len(classes):
             break
@@ -49,7 +49,7 @@ def lumped(chain: Chain, work: Work) -> Chain:
     return chain
 
 
-def _scrambled(words: Words) -> Words:
+def scrambled(words: Words) -> Words:
     """The finaliser of SplitMix64."""
     words = (words ^ words >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
     words = (words ^ words >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)

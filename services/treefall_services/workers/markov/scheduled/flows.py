@@ -93,9 +93,12 @@ class Flow:
         while jumps <= most or jumps % 4 or (term > ROUNDING * total + TINY).any():
             self._work.check()
             jumps += 1
-            term = (term @ self._jump) * (means / jumps)[:, None]
+            term = self._jumped(term) * (means / jumps)[:, None]
             total += term
         return total
+
+    def _jumped(self, rows: Floats) -> Floats:
+        return np.asarray(rows @ self._jump)
 
 
 class AgeingFlow:

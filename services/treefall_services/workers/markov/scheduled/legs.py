@@ -13,18 +13,49 @@ import numpy as np
 from treefall_services.parts.schedule import Calendar
 from treefall_services.serving.work import Work
 from treefall_services.support.arrays import EPSILON, Flags, Floats, Longs
+from treefall_services.workers.markov.numerics.curves import TINY
 from treefall_services.workers.markov.scheduled.flows import AgeingFlow, Flow, Matrix, squared
 
 # 2 to this power periods stand for the limit.
 _SQUARINGS = 256
 _DRAINED = 1e-30
 _CELLS_AT_ONCE = 2_000_000
+# A distribution has settled when a period changes no entry by more than this share.
+SETTLED = 1e-12
+
+
+_PERIODS_PER_CHECK = 32
+
+
+class Unsettled(Exception):
+    """The periods that could be afforded have not brought the chain to its limit."""
+
+
+class _Settling:
+    """Watches a distribution from period to period, and gives up once it changes too slowly to settle."""
+
+    def __init__(self, most_periods: int) -> None:
+        self._left, self._periods, self._checked = most_periods, 0, math.inf
+
+    def is_done(self, before: Floats, after: Floats) -> bool:
+        change = float((np.abs(after - before) / np.maximum(after, 1e-100 * after.sum() + TINY)).max())
+        self._left, self._periods = self._left - 1, self._periods + 1
+        if change <= SETTLED:
+            return True
+        if not self._periods % _PERIODS_PER_CHECK:
+            trend, self._checked = min(change / self._checked, 1.0), change
+            if change * trend ** (self._left / _PERIODS_PER_CHECK) > SETTLED:
+                raise Unsettled
+        if not self._left:
+            raise Unsettled
+        return False
 
 
 class Legs:
     """Results are rows times `readout`.
 
-    `renewals` gives, for each action, the ageing leaves that it renews.
+    `renewals` gives, for each action, the ageing leaves that it renews. With `most_periods`, the limit is
+    found by following up to so many, one by one, and needs no dense matrix.
     """
 
     def __init__(
@@ -36,12 +67,14 @@ class Legs:
         start: Floats,
         size: int,
         work: Work,
+        most_periods: int = 0,
     ) -> None:
         self._calendar, self._flow, self._jumps, self._renewals = calendar, flow, jumps, renewals
         self._start, self._size, self._work = start[None], size, work
         # Ages repeat one period later than the calendar does.
         self._settled = calendar.settled + calendar.period * bool(renewals)
         self._powers: list[Floats] = []
+        self._most_periods = most_periods
 
     def at(self, times: Floats, readout: Matrix, *, skipping: bool) -> Floats:
         """Times by columns. `skipping` needs dense matrices, and a calendar and ages that repeat."""
@@ -75,6 +108,9 @@ class Legs:
 
     def total_count(self, counting: Flags) -> tuple[float, float]:
         """Bounds on the first count for all time, if it grows only in the states that are `counting`."""
+        if self._most_periods:
+            total = self._total_by_periods(counting)
+            return total, total
         row = self._at_settling
         for level in range(_SQUARINGS):
             row = self._at_settling @ self._power(level)
@@ -88,8 +124,30 @@ class Legs:
             row[0, self._size]
         ), math.inf
 
+    def _total_by_periods(self, counting: Flags) -> float:
+        """Once the survivors' distribution has settled, each period counts and loses the same share."""
+        kept = np.append(counting, False)
+        total, row = float(self._at_settling[0, self._size]), self._at_settling * kept
+        settling = _Settling(self._most_periods)
+        while (mass := row.sum()) > _DRAINED * total / self._time(self._calendar.period):
+            after = self._after_period(row)
+            counted, lost = after[0, self._size], after[0, : self._size][~counting].sum()
+            after *= kept
+            if settling.is_done(row * (after.sum() / mass), after):
+                return total + float(counted * mass / lost) if lost else math.inf
+            total, row = total + float(counted), after
+        return total
+
+    def _after_period(self, rows: Floats) -> Floats:
+        return self._through(rows, self._settled, self._settled + self._calendar.period)
+
     def _limit(self) -> Floats:
         """A lazy chain has the same limit on average, and cannot oscillate."""
+        if self._most_periods:
+            row, settling = self._at_settling, _Settling(self._most_periods)
+            while not settling.is_done(row, after := self._after_period(row)):
+                row = after
+            return np.asarray(after / after.sum())
         size = self._size
         matrix = (self._power(0)[:size, :size] + np.eye(size)) / 2
         for _ in range(_SQUARINGS):
@@ -113,10 +171,7 @@ class Legs:
             if self._powers:
                 self._powers.append(squared(self._powers[-1], self._size))
             else:
-                identity = np.eye(self._start.shape[1])
-                self._powers.append(
-                    self._through(identity, self._settled, self._settled + self._calendar.period)
-                )
+                self._powers.append(self._after_period(np.eye(self._start.shape[1])))
         return self._powers[level]
 
     def _through(self, rows: Floats, begin: int, end: int) -> Floats:

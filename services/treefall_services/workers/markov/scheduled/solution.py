@@ -1,5 +1,6 @@
 """Answers one task on a core with a schedule."""
 
+import hashlib
 import math
 from collections.abc import Callable
 
@@ -8,14 +9,18 @@ import numpy as np
 from treefall.errors import ModelError, Problem
 from treefall.v1 import markov_pb2
 from treefall_services.dynamics.schedule import Steps
+from treefall_services.parts.kinds import ORDER_SENSITIVE, RESTRICTIONS
 from treefall_services.parts.part import NONE, Part
 from treefall_services.parts.schedule import Action, Calendar
 from treefall_services.serving.work import Work
 from treefall_services.support.arrays import UNKNOWN, WORKING, Floats, pack_floats
+from treefall_services.support.cache import Cache
 from treefall_services.workers.markov.chain import Chain, Exploration
 from treefall_services.workers.markov.numerics.curves import LONGEST_DECAY, ROUNDING
 from treefall_services.workers.markov.scheduled.flows import AgeingFlow, Flow, Matrix, matrix_of
-from treefall_services.workers.markov.scheduled.legs import Legs
+from treefall_services.workers.markov.scheduled.legs import SETTLED, Legs, Unsettled
+from treefall_services.workers.markov.scheduled.lumping import lumped
+from treefall_services.workers.markov.scheduled.orders import Races
 from treefall_services.workers.markov.scheduled.states import Counts, Edges, States, counts_of, explore
 from treefall_services.workers.markov.solution import solve_explored
 
@@ -25,25 +30,97 @@ _MOST_LEGS, _MOST_DOUBLINGS = 200_000, 40
 # In visits to a transition: about half a minute. A dense product does this many multiplications for one.
 _MOST_WORK, _PRODUCTS_PER_VISIT = 1e10, 20
 _FIRST_STEPS, _MOST_STEPS, _MOST_ORDERS = 2, 256, 3
+_FEWEST_LUMPED, _MOST_PERIODS = 32, 2000
+_CHAIN_BYTES, _EDGE_BYTES = 5000, 32
+
+_explored: Cache[tuple[States, int]] = Cache()
 
 
 def solve_scheduled(
     part: Part, task: markov_pb2.CoreTask, times: Floats, work: Work
 ) -> markov_pb2.CoreSolution:
     steps = Steps(part)
-    calendar = Calendar(steps.schedule.actions)
-    by_legs = steps.schedule.is_timed or part.ages or task.counts
-    endless = task.mean_time or task.settled or (len(times) > 0 and times[-1] == math.inf)
-    most = _MOST_AGEING if part.ages else _MOST_DENSE if by_legs and endless else _MOST_STATES
+    if task.all_orders and part.of_kind(*ORDER_SENSITIVE, *RESTRICTIONS):
+        steps.instants.pause_at_races()
+    most = (
+        _MOST_AGEING
+        if part.ages
+        else _MOST_DENSE
+        if task.counts and _is_endless(task, times)
+        else _MOST_STATES
+    )
+    try:
+        return _within(most, steps, task, times, work)
+    except Unsettled:
+        return _within(_MOST_DENSE, steps, task, times, work)
+
+
+def _is_endless(task: markov_pb2.CoreTask, times: Floats) -> bool:
+    return bool(task.mean_time or task.settled or (len(times) > 0 and times[-1] == math.inf))
+
+
+def _within(
+    most: int, steps: Steps, task: markov_pb2.CoreTask, times: Floats, work: Work
+) -> markov_pb2.CoreSolution:
+    part, calendar = steps.part, Calendar(steps.schedule.actions)
     budget = min(task.max_states or most, work.caps.max_states, most)
-    states = explore(steps, work, budget, task.horizon or math.inf, stops=not task.counts)
-    if by_legs:
-        solution = _Solver(steps, calendar, states, task, work).solution(times)
-    else:
-        solution = solve_explored(_exploration(states), task, times, work)
+    states, expanded = _explore_once(steps, task, budget, work)
+    races = Races(states, work)
+    plain = not (_is_endless(task, times) or part.ages or task.flows or task.counts)
+    solution = _in_all_orders(races, states, calendar, times) if races.matter and plain else None
+    if not solution:
+        if races.matter and task.counts:
+            raise _refuse("the order of its dependents changes what is counted; drop --all-orders")
+        states = races.without_choices() if races.depth else states
+        if steps.schedule.is_timed or part.ages or task.counts:
+            solution = _Solver(steps, calendar, states, task, work).solution(times)
+        else:
+            solution = solve_explored(_exploration(states), task, times, work)
     solution.refinable &= budget < min(most, work.caps.max_states)
-    solution.scheduled = True
+    solution.states, solution.scheduled = expanded, True
     return solution
+
+
+def _explore_once(steps: Steps, task: markov_pb2.CoreTask, budget: int, work: Work) -> tuple[States, int]:
+    """The chain, and the states that it had before lumping. A mean asks for the same one many times."""
+    lumping = not task.counts and "lumping" not in task.disabled_reductions
+    structure = hashlib.sha256(task.core.SerializeToString(deterministic=True)).digest()
+    key = (structure, budget, task.horizon, task.counts, task.all_orders, lumping, work.caps)
+    if (found := _explored.get(key)) is None:
+        states = explore(steps, work, budget, task.horizon or math.inf, stops=not task.counts)
+        pays = len(states.rows) > _FEWEST_LUMPED or len(states.choices.sources)
+        found = lumped(states, work) if lumping and pays else states, len(states.rows)
+        edges = sum(len(each.sources) for each in (states.moves, states.choices, *states.jumps.values()))
+        size = _CHAIN_BYTES + states.rows.nbytes + _EDGE_BYTES * edges
+        _explored.put(key, found, size=size, capacity=work.caps.cache_memory)
+    return found
+
+
+def _in_all_orders(
+    races: Races, states: States, calendar: Calendar, times: Floats
+) -> markov_pb2.CoreSolution | None:
+    """None if that would take too long."""
+    latest, moves = float(times.max(initial=0)), states.moves
+    pace = float(np.bincount(moves.sources, moves.weights, 1).max())
+    jumps = 3 * pace * latest + 50 * (calendar.legs_until(latest) + 1)
+    edges = len(moves.weights) + len(states.initial) + races.depth * len(states.choices.weights)
+    if (
+        not 0
+        < jumps * (2 * len(states.outcomes) * len(times) * edges + 20_000 * (1 + races.depth))
+        < _MOST_WORK
+    ):
+        return None
+    error = ROUNDING * jumps * (2 * np.bincount(moves.sources, minlength=1).max() + 8 + 4 * races.depth)
+    return markov_pb2.CoreSolution(
+        outcomes=states.outcomes.tobytes(),
+        probabilities=pack_floats(np.minimum(races.least(calendar, times, error), 1.0)),
+        relative_error=error,
+        transitions=len(moves.weights),
+        truncated=states.truncated,
+        refinable=states.refinable,
+        settling_time=math.inf,
+        method="all orders, leg by leg",
+    )
 
 
 def _exploration(states: States) -> Exploration:
@@ -100,17 +177,20 @@ class _Solver:
     def solution(self, times: Floats) -> markov_pb2.CoreSolution:
         task, states = self._task, self._states
         finite = times[np.isfinite(times)]
-        endless = task.mean_time or task.settled or len(finite) < len(times)
+        endless = _is_endless(task, times)
         long_run = task.settled or len(finite) < len(times)
         if long_run and not self._repeats and (states.jumps or self._laws):
             raise _refuse("its schedule and ages do not repeat, so it has no long run; ask for given times")
+        if task.settled and states.truncated and len(states.rows) > _MOST_DENSE:
+            return self._nothing_known(len(times))
         latest = float(finite.max(initial=0))
         legs = self._calendar.legs_until(latest)
-        dense, skipping = self._choose(latest, legs, endless)
+        periods = self._affordable_periods(latest) if endless and len(states.rows) > _MOST_DENSE else 0
+        dense, skipping = (False, False) if periods else self._choose(latest, legs, endless)
         readout, sources, targets = self._readout()
 
         def results(steps: int) -> Floats:
-            solver = self._legs(steps, dense)
+            solver = self._legs(steps, dense, periods)
             values = (
                 solver.in_the_limit(finite, readout)
                 if task.settled
@@ -138,6 +218,7 @@ class _Solver:
         else:
             widest = np.bincount(states.moves.sources, minlength=1).max() + math.sqrt(self._size)
             error += ROUNDING * (2 * self._pace * latest + 50 * (walked + 1)) * (2 * widest + 8)
+            error += _MOST_PERIODS * SETTLED * bool(periods)
         values, count = found[:-2].reshape(len(times), readout.shape[1]).T, len(states.outcomes)
         return markov_pb2.CoreSolution(
             outcomes=states.outcomes.tobytes(),
@@ -147,8 +228,7 @@ class _Solver:
             flows=pack_floats(values[count : count + len(sources)]),
             counts=pack_floats(values[count + len(sources) :]) if task.counts else b"",
             relative_error=error,
-            error_is_estimated=bool(self._laws),
-            states=len(states.rows),
+            error_is_estimated=bool(self._laws or periods),
             transitions=len(states.moves.weights),
             truncated=states.truncated,
             refinable=states.refinable and (dense or 8 * self._sparse_work(latest, legs) < _MOST_WORK),
@@ -157,6 +237,26 @@ class _Solver:
             mean_time_upper=math.inf if states.truncated else found[-1] * (1 + error),
             method="leg by leg",
         )
+
+    def _nothing_known(self, times: int) -> markov_pb2.CoreSolution:
+        return markov_pb2.CoreSolution(
+            outcomes=bytes([UNKNOWN] * self._states.outcomes.shape[1]),
+            probabilities=pack_floats(np.ones(times)),
+            truncated=True,
+            refinable=self._states.refinable,
+            settling_time=math.inf,
+            method="leg by leg",
+        )
+
+    def _affordable_periods(self, latest: float) -> int:
+        calendar = self._calendar
+        period, settled = calendar.period / calendar.ticks, calendar.settled / calendar.ticks
+        before = max(settled, 0.0 if self._task.settled else latest)
+        left = _MOST_WORK / 2 - self._sparse_work(before, calendar.legs_until(before))
+        periods = left / self._sparse_work(period, calendar.legs_per_period)
+        if not self._repeats or periods < 2:
+            raise Unsettled
+        return int(min(periods, _MOST_PERIODS))
 
     def _mean_time(self, solver: Legs) -> tuple[float, float]:
         """With no period, the chain is followed until next to nothing works."""
@@ -205,7 +305,7 @@ class _Solver:
             raise _refuse(f"over {_MOST_LEGS:,} actions fall before the time asked for, with no short period")
         return dense, dense and skipping
 
-    def _legs(self, steps: int, dense: bool) -> Legs:
+    def _legs(self, steps: int, dense: bool, periods: int) -> Legs:
         states, counts, work = self._states, self._counts, self._work
         flow: Flow | AgeingFlow
         if self._laws:
@@ -218,7 +318,7 @@ class _Solver:
             for action, edges in states.jumps.items()
         }
         start = np.append(states.initial, np.zeros(counts.rates[NONE].shape[1]))
-        return Legs(self._calendar, flow, jumps, self._renewals, start, self._size, work)
+        return Legs(self._calendar, flow, jumps, self._renewals, start, self._size, work, periods)
 
     def _readout(self) -> tuple[Matrix, list[int], list[int]]:
         """Columns for the outcomes, the flows between them and the counts; and the ends of those flows."""

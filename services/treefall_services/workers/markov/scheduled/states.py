@@ -8,10 +8,11 @@ import numpy as np
 from treefall_services.dynamics.cells import DOWN
 from treefall_services.dynamics.instants import Branches, unbranched
 from treefall_services.dynamics.schedule import Moves, Steps
+from treefall_services.parts.kinds import RESTRICTIONS
 from treefall_services.parts.part import NONE, Part
 from treefall_services.parts.schedule import NO_ACTION
 from treefall_services.serving.work import Work
-from treefall_services.support.arrays import FAILED, UNKNOWN, Bytes, Floats, Longs
+from treefall_services.support.arrays import FAILED, UNKNOWN, Bytes, Flags, Floats, Longs
 
 # Each batch expands the states that weigh at least this share of the heaviest one waiting.
 _BAR = 1 / 30
@@ -28,6 +29,9 @@ class Edges(NamedTuple):
     # The leaf whose hazard is a factor of the rate, or NONE.
     hazards: Longs
 
+    def only(self, chosen: Flags) -> "Edges":
+        return Edges._make(column[chosen] for column in self)
+
 
 class States(NamedTuple):
     """The expanded states, and then two absorbing ones: all outputs have failed for good, and unknown."""
@@ -36,6 +40,8 @@ class States(NamedTuple):
     moves: Edges
     # For each timed action.
     jumps: dict[int, Edges]
+    # Out of choice states, which take no time. `hazards` holds the number of the option.
+    choices: Edges
     outcomes: Bytes
     outcome_of: Longs
     # The expanded states.
@@ -54,6 +60,7 @@ class _Search:
         self.keys: list[bytes] = []
         self.weights = np.empty(0)
         self.moves: list[Edges] = []
+        self.choices: list[Edges] = []
         self.jumps: dict[int, list[Edges]] = {n: [] for n, a in enumerate(steps.schedule.actions) if a.first}
 
     def number(self, rows: Longs, weights: Floats) -> Longs:
@@ -78,7 +85,11 @@ class _Search:
         )
 
     def expand(self, batch: Longs) -> None:
-        rows, weights = self.rows(batch), self.weights[batch]
+        rows = self.rows(batch)
+        if (paused := self._steps.instants.is_paused(rows)).any():
+            self._choose(batch[paused], rows[paused])
+            batch, rows = batch[~paused], rows[~paused]
+        weights = self.weights[batch]
         moves = self._steps.moves(rows)
         after = self._steps.make(rows, moves)
         states, rates = moves.states[after.origins], moves.rates[after.origins] * after.weights
@@ -91,6 +102,15 @@ class _Search:
             after = self._steps.act(rows, action)
             targets = self.number(after.rows, weights[after.origins] * after.weights)
             edges.append(Edges(batch[after.origins], targets, after.weights, np.full(len(targets), NONE)))
+
+    def _choose(self, batch: Longs, rows: Longs) -> None:
+        turns = self._steps.instants.turns(rows)
+        after = self._steps.settle(rows[turns.origins], unbranched(turns.rows))
+        sources = batch[turns.origins[after.origins]]
+        targets = self.number(
+            after.rows, self.weights[sources] * after.weights / np.bincount(sources)[sources]
+        )
+        self.choices.append(Edges(sources, targets, after.weights, after.origins))
 
     def _hazards(self, moves: Moves) -> tuple[Longs, Floats]:
         """For each move, the leaf whose hazard it has, and a guess at that hazard."""
@@ -126,7 +146,22 @@ def explore(steps: Steps, work: Work, max_states: int, horizon: float, *, stops:
         ]
         search.expand(batch)
         expanded = np.append(expanded, batch)
-    return _assembled(search, steps.part, expanded, start, firsts, len(expanded) >= max_states)
+    at_budget = len(expanded) >= max_states
+    if _judges_whole_instants(steps.part):
+        expanded = expanded[~steps.instants.is_paused(search.rows(expanded))]
+    return _assembled(search, steps.part, expanded, start, firsts, at_budget)
+
+
+def _judges_whole_instants(part: Part) -> bool:
+    """Whether a rule could be misled by the pause at a choice, so that what follows one must stay unknown.
+
+    A transient fault is judged by the end of its instant. So is a node that an inspection watches, and a
+    restriction or a phase can make that recover and fail again within one.
+    """
+    assert part.schedule
+    flickers = part.of_kind(*RESTRICTIONS) or part.schedule.clock != NONE
+    watches = any(action.watched for action in part.schedule.actions)
+    return any(node.transient for node in part.nodes) or bool(flickers and watches)
 
 
 def _assembled(
@@ -139,17 +174,29 @@ def _assembled(
     def placed(batches: list[Edges]) -> Edges:
         nothing = Edges(firsts[:0], firsts[:0], np.empty(0), firsts[:0])
         edges = Edges(*map(np.concatenate, zip(nothing, *batches, strict=True)))
-        return edges._replace(sources=positions[edges.sources], targets=positions[edges.targets])
+        edges = edges._replace(sources=positions[edges.sources], targets=positions[edges.targets])
+        return edges.only(edges.sources < size)
 
     rows = search.rows(expanded)
-    ends = np.repeat([[FAILED], [UNKNOWN if truncated else FAILED]], len(part.outputs), axis=1)
+    choices = placed(search.choices)
+    ends = np.repeat(
+        [[FAILED], [UNKNOWN if truncated or len(choices.sources) else FAILED]], len(part.outputs), axis=1
+    )
     values = np.vstack([rows[:, part.outputs] & DOWN, ends]).astype(np.uint8)
     outcomes, outcome_of = np.unique(values, axis=0, return_inverse=True)
     initial = np.bincount(positions[firsts], start.weights, size + 2).astype(float)
     jumps = {action: placed(edges) for action, edges in search.jumps.items()}
     refinable = truncated and at_budget
     return States(
-        initial, placed(search.moves), jumps, outcomes, outcome_of.ravel(), rows, truncated, refinable
+        initial,
+        placed(search.moves),
+        jumps,
+        choices,
+        outcomes,
+        outcome_of.ravel(),
+        rows,
+        truncated,
+        refinable,
     )
 
 

@@ -16,7 +16,7 @@ COST = 1.5
 COMMANDS = {
     "solve": (*TREEFALL, "solve", str(EXAMPLE), "--time", "100"),
     "help": (*TREEFALL, "--help"),
-    "import": (sys.executable, "-c", f"import typer, pydantic.type_adapter, {', '.join(LIBRARIES)}"),
+    "import": (sys.executable, "-c", f"import typer, {', '.join(LIBRARIES)}"),
 }
 
 

@@ -35,7 +35,6 @@ _DISCOVERY_SECONDS = 1.0
 _STOP_SECONDS = 1.0
 _MEMORY_SHARE = 0.85
 _ALLOCATIONS_PER_COLLECTION = 10_000
-_REUSED_BYTES = 24 * 2**20
 
 
 class Daemon:
@@ -150,9 +149,6 @@ class Daemon:
         gc.collect()
         gc.freeze()
         gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
-        # Once glibc has freed a block this large, it reuses smaller ones. Until then it returns each to the
-        # system, and a growing diagram pays for a page fault every few hundred nodes.
-        bytes(_REUSED_BYTES)
         if (used := resident_memory()) >= self._memory:
             raise ModelError(Problem(f"the server takes {used >> 20} MB at rest; raise --max-total-memory"))
 

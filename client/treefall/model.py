@@ -12,7 +12,7 @@ from treefall.notebook_hook import render
 __all__ = [
     "BasicEvent", "Branch", "Choice", "CommonCauseGroup", "Component", "Crew", "EndState", "EventTree",
     "Gate", "Group", "Initiator", "Maintenance", "MarkovChain", "Mission", "Mode", "Model", "Option",
-    "Parameter", "Path", "Phase", "Substitution", "Subsystem", "Transition",
+    "Parameter", "Path", "Phase", "Stock", "Substitution", "Subsystem", "Transition",
 ]  # fmt: skip
 
 GateKind = Literal[
@@ -181,6 +181,23 @@ class Maintenance(Named):
 
 
 @dataclass(frozen=True, slots=True)
+class Stock(Named):
+    """`size` spares, of which each repair or renewal of one of the `parts` takes one, and orders another.
+
+    The `lead_time` is fixed, or the mean of an Erlang law of `stages`. `cost` is for each order, and
+    `holding_cost` for each of the `size` spares and each unit of time.
+    """
+
+    parts: tuple[str, ...]
+    size: Quantity
+    lead_time: Quantity
+    _: KW_ONLY
+    stages: int = 0
+    cost: Quantity = 0.0
+    holding_cost: Quantity = 0.0
+
+
+@dataclass(frozen=True, slots=True)
 class Phase:
     """While it lasts, the mission fails if `top` holds, and the parameters have these values."""
 
@@ -336,7 +353,7 @@ class Choice(Named):
 
 Element = (
     Parameter | BasicEvent | Gate | Component | MarkovChain | Crew | CommonCauseGroup | EventTree | Choice
-    | Initiator | EndState | Group | Substitution | Maintenance | Mission | Subsystem
+    | Initiator | EndState | Group | Substitution | Maintenance | Mission | Stock | Subsystem
 )  # fmt: skip
 
 

@@ -2,7 +2,15 @@
 
 from plain_solver.steps import State, active_modules, outcomes, with_failure
 from plain_solver.tree import Undefined
-from plain_solver.upkeep import acted, awaits_repair, is_being_repaired, repair_rate, repaired
+from plain_solver.upkeep import (
+    acted,
+    awaits_repair,
+    deliveries,
+    is_being_repaired,
+    repair_rate,
+    repaired,
+    revealed,
+)
 
 
 def top_has_failed(tree, state):
@@ -15,7 +23,7 @@ def top_has_failed(tree, state):
 
 def faults(tree, state, name):
     """What a fault of this event leads to, as (probability, state) pairs, unless it clears."""
-    event, after = tree.events[name], with_failure(state, name)
+    event, after = tree.events[name], revealed(tree, state, with_failure(state, name), name)
     if event.restoration and tree.stages(name) > 1:
         raise Undefined(f"{name} has both stages and restoration")
     lasts = 1 - event.restoration
@@ -70,6 +78,7 @@ def leaf_changes(tree, state):
             if (name, move.source) in state.places:
                 places = state.places - {(name, move.source)} | {(name, move.target)}
                 yield move.rate, state._replace(places=places), False
+    yield from ((rate, after, False) for rate, after in deliveries(tree, state))
     for plan in (plan for plan in tree.plans if plan.stages):
         own, rate = {tick for tick in state.ticks if tick[0] == plan.name}, plan.stages / plan.every
         if len(own) + 1 < plan.stages:

@@ -28,6 +28,8 @@ class State(NamedTuple):
     flags: frozenset = NOTHING  # inspections that will find something
     ticks: frozenset = NOTHING  # (plan, stage of its Erlang clock passed)
     phase: int = 0
+    calls: tuple = ()  # (event, "repair" or "renewal") that wait for a spare, the earliest first
+    orders: tuple = ()  # (stock, stages passed) of each order on its way, sorted
 
 
 def static_gate_fails(gate, inputs):

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from plain_solver.upkeep import repair_rate, with_tests_as_plans
-from treefall.model import BasicEvent, Component, Crew, Gate, MarkovChain, Mission, Transition
+from treefall.model import BasicEvent, Component, Crew, Gate, MarkovChain, Mission, Stock, Transition
 
 SPARES = ("csp", "wsp", "hsp", "spare")
 DEPENDENCIES = ("fdep", "pdep")
@@ -47,6 +47,7 @@ class Tree:
         self.events, self.gates, self.chains, self.crews = {}, {}, {}, {}
         self.labels = {}  # event name -> (chain name, the states in which it holds)
         self.plans, self.phases = list(with_tests_as_plans(model)), ()
+        self.stocks = [element for element in model.elements if isinstance(element, Stock)]
         copies = {}
         for element in model.elements:
             match element:

@@ -1,4 +1,4 @@
-"""Plans, proof tests and crews: what they do to a state, before the gates follow."""
+"""Plans, proof tests, crews and stocks: what they do to a state, before the gates follow."""
 
 from treefall.laws import PeriodicTest
 from treefall.model import Maintenance
@@ -28,7 +28,7 @@ def is_hidden(tree, name):
 
 def awaits_repair(tree, state, name):
     is_due = name in state.found or (name in state.down and not is_hidden(tree, name))
-    return is_due and repair_rate(tree.events[name]) > 0
+    return is_due and repair_rate(tree.events[name]) > 0 and name not in dict(state.calls)
 
 
 def is_being_repaired(tree, state, name):
@@ -65,7 +65,7 @@ def acted(tree, state, plan):
     if plan.together and plan.name not in state.flags:
         return [(1.0, state)]
     results, chance = [(1.0, state._replace(flags=state.flags - {plan.name}))], plan.detection * plan.success
-    for name in (name for name in plan.parts if name in tree.events):
+    for name in (name for name in tree.events if name in plan.parts and name not in dict(state.calls)):
         if (
             plan.kind == "replace"
             or is_worn(tree, state, plan, name)
@@ -83,10 +83,61 @@ def acted(tree, state, plan):
 def _served(tree, state, plan, name):
     event = tree.events[name]
     if plan.kind == "replace" and event.minimal_repair:
-        return made_new(state, name)
+        return called(tree, state, name, "renewal")
     if repair_rate(event) and (name in state.down or plan.together):
+        return state if awaits_repair(tree, state, name) else sent_to_repair(tree, state, name)
+    if event.minimal_repair and name in state.down:
+        return repaired(tree, state, name)
+    return called(tree, state, name, "renewal")
+
+
+def sent_to_repair(tree, state, name):
+    if tree.events[name].minimal_repair and name in state.down:
         return state._replace(found=state.found | {name})
-    return repaired(tree, state, name)
+    return called(tree, state, name, "repair")
+
+
+def revealed(tree, before, after, name):
+    """After a fault: one that shows at once calls for its spare, unless the part has called for one."""
+    has_called = name in before.found or name in dict(before.calls)
+    uses_stock = any(name in stock.parts for stock in tree.stocks)
+    return (
+        sent_to_repair(tree, after, name)
+        if uses_stock and not has_called and awaits_repair(tree, after, name)
+        else after
+    )
+
+
+def called(tree, state, name, job):
+    stock = next((stock for stock in tree.stocks if name in stock.parts), None)
+    if not stock:
+        return _supplied(tree, state, name, job)
+    on_the_shelf = stock.size - sum(owner == stock.name for owner, _ in state.orders)
+    state = state._replace(orders=tuple(sorted([*state.orders, (stock.name, 0)])))
+    if on_the_shelf > 0:
+        return _supplied(tree, state, name, job)
+    return state._replace(calls=(*state.calls, (name, job)), found=state.found - {name})
+
+
+def _supplied(tree, state, name, job):
+    event = tree.events[name]
+    if job == "repair" or (name in state.down and repair_rate(event) and not event.minimal_repair):
+        return state._replace(found=state.found | {name})
+    return made_new(state, name)
+
+
+def deliveries(tree, state):
+    """The (rate, state) pairs in which an order comes one stage nearer."""
+    for place, (owner, passed) in enumerate(state.orders):
+        (stock,) = (stock for stock in tree.stocks if stock.name == owner)
+        others = state.orders[:place] + state.orders[place + 1 :]
+        after = state._replace(orders=others)
+        if passed + 1 < stock.stages:
+            after = state._replace(orders=tuple(sorted([*others, (owner, passed + 1)])))
+        elif call := next((call for call in state.calls if call[0] in stock.parts), None):
+            calls = tuple(other for other in state.calls if other != call)
+            after = _supplied(tree, after._replace(calls=calls), *call)
+        yield stock.stages / stock.lead_time, after
 
 
 def noted(tree, before, after):

@@ -59,6 +59,7 @@ FEATURES = {
     "Erlang": any_event(lambda event: getattr(event.law, "phases", 1) > 1),
     "replicas": any_event(lambda event: event.replicas > 1),
     "crew": any_event(lambda event: event.crew),
+    "stock of spares": lambda tree: tree.stocks,
     "coverage": any_event(lambda event: event.coverage < 1),
     "restoration": any_event(lambda event: event.restoration > 0),
     "transient": any_event(lambda event: event.transient),

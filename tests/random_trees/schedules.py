@@ -1,4 +1,4 @@
-"""Families with repair below order-sensitive elements, plans, proof tests and phases.
+"""Families with repair below order-sensitive elements, plans, proof tests, stocks and phases.
 
 All times are multiples of a quarter, so that actions often fall in one instant.
 """
@@ -6,7 +6,7 @@ All times are multiples of a quarter, so that actions often fall in one instant.
 from plain_solver.tree import SPARES
 from random_trees.draft import EVERY_GATE, STATIC
 from treefall.laws import Exponential, PeriodicTest
-from treefall.model import BasicEvent, Crew, Gate, Maintenance, Mission, Phase
+from treefall.model import BasicEvent, Crew, Gate, Maintenance, Mission, Phase, Stock
 
 _TIMES = (0.25, 0.5, 0.75, 1.0)
 
@@ -70,6 +70,15 @@ def tested(draft):
     return top
 
 
+def stocked(draft):
+    top = draft.choice([reordered, maintained, maintained, tested])(draft)
+    parts = tuple(draft.some(draft.names(BasicEvent), 2, 3))
+    draft.add(
+        Stock("stock", parts, draft.randint(0, 2), draft.choice(_TIMES), stages=draft.choice([1, 1, 2]))
+    )
+    return top
+
+
 def phased(draft):
     top = draft.tree(draft.events(2, 4), draft.choice([STATIC, EVERY_GATE]))
     draft.links(0, 1, ("fdep", "pdep"))
@@ -82,4 +91,4 @@ def phased(draft):
     )
 
 
-SCHEDULED = (reordered, maintained, tested, phased)
+SCHEDULED = (reordered, maintained, tested, stocked, phased)

@@ -28,3 +28,21 @@ def test_sampled_intervals_hold_the_chains_values(family):
         if compared >= 12:
             break
     assert compared >= 4
+
+
+@pytest.mark.parametrize("family", ["maintained", "tested", "stocked"])
+def test_sampled_counts_hold_the_chains_counts(family):
+    compared = 0
+    for seed in range(4):
+        model = random_case(family, seed).model
+        if not treefall.check(model).valid:
+            continue
+        exact = treefall.costs(model, time=2.0)
+        sampled = treefall.costs(model, time=2.0, method="simulation", confidence=1 - 1e-6, tolerance=0.9)
+        for item, guess in zip(exact.items, sampled.items, strict=True):
+            for count, estimate in ((item.count, guess.count), (item.rate, guess.rate)):
+                if count and estimate and (interval := estimate.confidence):
+                    assert interval.lower <= count.upper + 1e-12, (seed, item)
+                    assert count.lower <= interval.upper, (seed, item)
+                    compared += interval.lower > 0.8 * interval.upper
+    assert compared >= 10

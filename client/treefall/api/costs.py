@@ -13,8 +13,8 @@ from treefall.v1 import measures_pb2
 
 @dataclass(frozen=True, slots=True)
 class CostItem:
-    """`kind` is "failures", "down time", "renewals" under a `plan`, a plan's "actions", or the system's
-    "outage".
+    """`kind` is "failures", "down time", "renewals" under a `plan`, a plan's "actions", a stock's "orders"
+    and "holding", or the system's "outage".
 
     `count` and `cost` are over the mission; `rate` and `cost_rate` are per unit of time in the long run.
     """

@@ -1,17 +1,14 @@
 """`treefall costs`."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
 from treefall.cli.options import BudgetOptions, Event, Files, ModelOptions, OutputOptions, one_time
 from treefall.cli.server_options import ServerOptions
-from treefall.views import output
+from treefall.views import output, rounding
+from treefall.views.columns import Columns
 from treefall.views.output import View, table_lines
-
-if TYPE_CHECKING:
-    from treefall.api.costs import CostResult
 
 OutageCost = Annotated[
     float, Option("--outage-cost", metavar="C", help="The cost of each unit of time that the system is down.")
@@ -39,19 +36,35 @@ def costs(
         result = client.costs(
             files, time=one_time(mission_time), event=event, outage_cost=outage_cost, **settings
         )
-    shown = ([cell if cell is not None else "" for cell in row] for row in _rows(result))
+    items = [
+        (each.name, each.kind, each.plan, each.count, each.cost, each.rate, each.cost_rate)
+        for each in result.items
+    ]
+    items.append(("total", "", "", None, result.cost, None, result.cost_rate))
+    columns = Columns(figure for item in items for figure in item[3:] if figure)
+    shown = (
+        [*item[:3], *(rounding.value_cell(figure) if figure else "" for figure in item[3:])] for item in items
+    )
+    rows = (
+        [
+            *item[:3],
+            *(f and f.value for f in item[3:]),
+            *(cell for f in item[3:] for cell in columns.interval(f)),
+        ]
+        for item in items
+    )
+    header = [*_HEADER, *(f"{name}: {part}" for name in _HEADER[3:] for part in columns.interval_header)]
     span = "" if result.mission_time is None else f"over a mission of {result.mission_time:g}, and "
+    totals = {"Total cost": result.cost, "Total cost per unit of time": result.cost_rate}
     lines = [
         f"Expected counts and costs {span}per unit of time in the long run",
         "",
         *table_lines(_HEADER, shown),
+        *columns.notes(),
+        *(
+            f"{name}: {rounding.interval_cell(each)}"
+            for name, each in totals.items()
+            if each and each.confidence
+        ),
     ]
-    return out.show(View(result.to_dict(), lines, result.warnings, _HEADER, _rows(result)))
-
-
-def _rows(result: "CostResult") -> Iterator[list[str | float | None]]:
-    for item in result.items:
-        figures = (item.count, item.cost, item.rate, item.cost_rate)
-        yield [item.name, item.kind, item.plan, *(each.value if each else None for each in figures)]
-    totals = (None, result.cost, None, result.cost_rate)
-    yield ["total", "", "", *(each.value if each else None for each in totals)]
+    return out.show(View(result.to_dict(), lines, result.warnings, header, rows))

@@ -21,10 +21,10 @@ from treefall.units import PLAIN, RATE, TIME
 POWERS: dict[str, int | None] = {
     **dict.fromkeys(("rate", "repair", "repair_rate", "rate_during_test", "dangerous_rate"), RATE),
     **dict.fromkeys(("scale", "onset", "interval", "first_test", "test_duration", "repair_time"), TIME),
-    **dict.fromkeys(("every", "first", "age", "duration", "mttr"), TIME),
+    **dict.fromkeys(("every", "first", "age", "duration", "mttr", "lead_time"), TIME),
     **dict.fromkeys(("proof_test_interval", "overhaul_interval", "check_interval"), TIME),
     **dict.fromkeys(("value", "parameters"), None),
-    "downtime_cost": RATE,
+    **dict.fromkeys(("downtime_cost", "holding_cost"), RATE),
 }
 # These count occurrences in a year, so a rate that has a unit is multiplied by one.
 PER_YEAR = frozenset({"frequency", "cutoff"})

@@ -241,16 +241,28 @@ class CoreSolution(_message.Message):
     def __init__(self, outcomes: _Optional[bytes] = ..., probabilities: _Optional[bytes] = ..., relative_error: _Optional[float] = ..., error_is_estimated: _Optional[bool] = ..., states: _Optional[int] = ..., transitions: _Optional[int] = ..., truncated: _Optional[bool] = ..., refinable: _Optional[bool] = ..., settling_time: _Optional[float] = ..., mean_time_lower: _Optional[float] = ..., mean_time_upper: _Optional[float] = ..., flow_sources: _Optional[_Iterable[int]] = ..., flow_targets: _Optional[_Iterable[int]] = ..., flows: _Optional[bytes] = ..., method: _Optional[str] = ..., seconds: _Optional[float] = ..., out_of_time: _Optional[bool] = ..., counts: _Optional[bytes] = ..., scheduled: _Optional[bool] = ...) -> None: ...
 
 class Schedule(_message.Message):
-    __slots__ = ("leaves", "actions", "disciplines", "clock")
+    __slots__ = ("leaves", "actions", "disciplines", "clock", "supplies")
     LEAVES_FIELD_NUMBER: _ClassVar[int]
     ACTIONS_FIELD_NUMBER: _ClassVar[int]
     DISCIPLINES_FIELD_NUMBER: _ClassVar[int]
     CLOCK_FIELD_NUMBER: _ClassVar[int]
+    SUPPLIES_FIELD_NUMBER: _ClassVar[int]
     leaves: _containers.RepeatedCompositeFieldContainer[Leaf]
     actions: _containers.RepeatedCompositeFieldContainer[Action]
     disciplines: _containers.RepeatedScalarFieldContainer[int]
     clock: int
-    def __init__(self, leaves: _Optional[_Iterable[_Union[Leaf, _Mapping]]] = ..., actions: _Optional[_Iterable[_Union[Action, _Mapping]]] = ..., disciplines: _Optional[_Iterable[int]] = ..., clock: _Optional[int] = ...) -> None: ...
+    supplies: _containers.RepeatedCompositeFieldContainer[Supply]
+    def __init__(self, leaves: _Optional[_Iterable[_Union[Leaf, _Mapping]]] = ..., actions: _Optional[_Iterable[_Union[Action, _Mapping]]] = ..., disciplines: _Optional[_Iterable[int]] = ..., clock: _Optional[int] = ..., supplies: _Optional[_Iterable[_Union[Supply, _Mapping]]] = ...) -> None: ...
+
+class Supply(_message.Message):
+    __slots__ = ("size", "users", "orders")
+    SIZE_FIELD_NUMBER: _ClassVar[int]
+    USERS_FIELD_NUMBER: _ClassVar[int]
+    ORDERS_FIELD_NUMBER: _ClassVar[int]
+    size: int
+    users: _containers.RepeatedScalarFieldContainer[int]
+    orders: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, size: _Optional[int] = ..., users: _Optional[_Iterable[int]] = ..., orders: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class Leaf(_message.Message):
     __slots__ = ("initial", "labels", "moves", "jumps", "faulty", "final", "priority", "spread", "age_limit")

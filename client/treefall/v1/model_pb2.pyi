@@ -121,7 +121,7 @@ class Model(_message.Message):
     def __init__(self, tops: _Optional[_Iterable[str]] = ..., elements: _Optional[_Iterable[_Union[Element, _Mapping]]] = ..., name: _Optional[str] = ..., description: _Optional[str] = ..., mission_time: _Optional[float] = ..., notes: _Optional[_Iterable[_Union[Problem, _Mapping]]] = ..., instantaneous: _Optional[bool] = ..., time_unit: _Optional[str] = ...) -> None: ...
 
 class Element(_message.Message):
-    __slots__ = ("name", "description", "file", "line", "parameter", "basic_event", "gate", "component", "markov_chain", "crew", "common_cause_group", "event_tree", "choice", "subsystem", "initiator", "end_state", "group", "substitution", "maintenance", "mission")
+    __slots__ = ("name", "description", "file", "line", "parameter", "basic_event", "gate", "component", "markov_chain", "crew", "common_cause_group", "event_tree", "choice", "subsystem", "initiator", "end_state", "group", "substitution", "maintenance", "mission", "stock")
     NAME_FIELD_NUMBER: _ClassVar[int]
     DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
     FILE_FIELD_NUMBER: _ClassVar[int]
@@ -142,6 +142,7 @@ class Element(_message.Message):
     SUBSTITUTION_FIELD_NUMBER: _ClassVar[int]
     MAINTENANCE_FIELD_NUMBER: _ClassVar[int]
     MISSION_FIELD_NUMBER: _ClassVar[int]
+    STOCK_FIELD_NUMBER: _ClassVar[int]
     name: str
     description: str
     file: str
@@ -162,7 +163,8 @@ class Element(_message.Message):
     substitution: Substitution
     maintenance: Maintenance
     mission: Mission
-    def __init__(self, name: _Optional[str] = ..., description: _Optional[str] = ..., file: _Optional[str] = ..., line: _Optional[int] = ..., parameter: _Optional[_Union[Parameter, _Mapping]] = ..., basic_event: _Optional[_Union[BasicEvent, _Mapping]] = ..., gate: _Optional[_Union[Gate, _Mapping]] = ..., component: _Optional[_Union[Component, _Mapping]] = ..., markov_chain: _Optional[_Union[MarkovChain, _Mapping]] = ..., crew: _Optional[_Union[Crew, _Mapping]] = ..., common_cause_group: _Optional[_Union[CommonCauseGroup, _Mapping]] = ..., event_tree: _Optional[_Union[EventTree, _Mapping]] = ..., choice: _Optional[_Union[Choice, _Mapping]] = ..., subsystem: _Optional[_Union[Subsystem, _Mapping]] = ..., initiator: _Optional[_Union[Initiator, _Mapping]] = ..., end_state: _Optional[_Union[EndState, _Mapping]] = ..., group: _Optional[_Union[Group, _Mapping]] = ..., substitution: _Optional[_Union[Substitution, _Mapping]] = ..., maintenance: _Optional[_Union[Maintenance, _Mapping]] = ..., mission: _Optional[_Union[Mission, _Mapping]] = ...) -> None: ...
+    stock: Stock
+    def __init__(self, name: _Optional[str] = ..., description: _Optional[str] = ..., file: _Optional[str] = ..., line: _Optional[int] = ..., parameter: _Optional[_Union[Parameter, _Mapping]] = ..., basic_event: _Optional[_Union[BasicEvent, _Mapping]] = ..., gate: _Optional[_Union[Gate, _Mapping]] = ..., component: _Optional[_Union[Component, _Mapping]] = ..., markov_chain: _Optional[_Union[MarkovChain, _Mapping]] = ..., crew: _Optional[_Union[Crew, _Mapping]] = ..., common_cause_group: _Optional[_Union[CommonCauseGroup, _Mapping]] = ..., event_tree: _Optional[_Union[EventTree, _Mapping]] = ..., choice: _Optional[_Union[Choice, _Mapping]] = ..., subsystem: _Optional[_Union[Subsystem, _Mapping]] = ..., initiator: _Optional[_Union[Initiator, _Mapping]] = ..., end_state: _Optional[_Union[EndState, _Mapping]] = ..., group: _Optional[_Union[Group, _Mapping]] = ..., substitution: _Optional[_Union[Substitution, _Mapping]] = ..., maintenance: _Optional[_Union[Maintenance, _Mapping]] = ..., mission: _Optional[_Union[Mission, _Mapping]] = ..., stock: _Optional[_Union[Stock, _Mapping]] = ...) -> None: ...
 
 class Quantity(_message.Message):
     __slots__ = ("number", "expression")
@@ -463,6 +465,22 @@ class Maintenance(_message.Message):
     cost: Quantity
     renewal_cost: Quantity
     def __init__(self, kind: _Optional[_Union[MaintenanceKind, str]] = ..., parts: _Optional[_Iterable[str]] = ..., every: _Optional[_Union[Quantity, _Mapping]] = ..., first: _Optional[_Union[Quantity, _Mapping]] = ..., age: _Optional[_Union[Quantity, _Mapping]] = ..., stages: _Optional[int] = ..., threshold: _Optional[_Union[Quantity, _Mapping]] = ..., detection: _Optional[_Union[Quantity, _Mapping]] = ..., success: _Optional[_Union[Quantity, _Mapping]] = ..., together: _Optional[bool] = ..., revealed: _Optional[bool] = ..., cost: _Optional[_Union[Quantity, _Mapping]] = ..., renewal_cost: _Optional[_Union[Quantity, _Mapping]] = ...) -> None: ...
+
+class Stock(_message.Message):
+    __slots__ = ("parts", "size", "lead_time", "stages", "cost", "holding_cost")
+    PARTS_FIELD_NUMBER: _ClassVar[int]
+    SIZE_FIELD_NUMBER: _ClassVar[int]
+    LEAD_TIME_FIELD_NUMBER: _ClassVar[int]
+    STAGES_FIELD_NUMBER: _ClassVar[int]
+    COST_FIELD_NUMBER: _ClassVar[int]
+    HOLDING_COST_FIELD_NUMBER: _ClassVar[int]
+    parts: _containers.RepeatedScalarFieldContainer[str]
+    size: Quantity
+    lead_time: Quantity
+    stages: int
+    cost: Quantity
+    holding_cost: Quantity
+    def __init__(self, parts: _Optional[_Iterable[str]] = ..., size: _Optional[_Union[Quantity, _Mapping]] = ..., lead_time: _Optional[_Union[Quantity, _Mapping]] = ..., stages: _Optional[int] = ..., cost: _Optional[_Union[Quantity, _Mapping]] = ..., holding_cost: _Optional[_Union[Quantity, _Mapping]] = ...) -> None: ...
 
 class Mission(_message.Message):
     __slots__ = ("phases",)

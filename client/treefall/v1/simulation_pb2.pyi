@@ -14,6 +14,8 @@ class SimulationGoal(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     SIMULATION_GOAL_LIFETIME: _ClassVar[SimulationGoal]
     SIMULATION_GOAL_CYCLE: _ClassVar[SimulationGoal]
     SIMULATION_GOAL_EVENTS: _ClassVar[SimulationGoal]
+    SIMULATION_GOAL_COUNTS: _ClassVar[SimulationGoal]
+    SIMULATION_GOAL_RATES: _ClassVar[SimulationGoal]
 
 class SimulationSide(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -24,6 +26,8 @@ SIMULATION_GOAL_UNSPECIFIED: SimulationGoal
 SIMULATION_GOAL_LIFETIME: SimulationGoal
 SIMULATION_GOAL_CYCLE: SimulationGoal
 SIMULATION_GOAL_EVENTS: SimulationGoal
+SIMULATION_GOAL_COUNTS: SimulationGoal
+SIMULATION_GOAL_RATES: SimulationGoal
 SIMULATION_SIDE_UNSPECIFIED: SimulationSide
 SIMULATION_SIDE_WORKING: SimulationSide
 SIMULATION_SIDE_FAILED: SimulationSide

@@ -1,11 +1,11 @@
-"""Checks of maintenance plans, missions, and what an event says about its upkeep."""
+"""Checks of maintenance plans, stocks, missions, and what an event says about its upkeep."""
 
 from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
 from treefall.limits import MAX_PHASES
-from treefall.model import BasicEvent, Maintenance, Mission
+from treefall.model import BasicEvent, Maintenance, Mission, Stock
 from treefall.spelling import listed, shorten
 from treefall.validation.diagnostics import (
     FINITE,
@@ -19,7 +19,7 @@ from treefall.validation.names import Names
 from treefall.validation.parts import require_known
 
 _STAGE = whole_numbers(1, MAX_PHASES)
-_MOST_PHASES = 1000
+_MOST_PHASES = _MOST_SPARES = 1000
 
 
 def check_event(event: BasicEvent, diagnostics: Diagnostics) -> None:
@@ -39,22 +39,33 @@ def check_event(event: BasicEvent, diagnostics: Diagnostics) -> None:
         diagnostics.error(event, "it has a repair spread but no repair time; give one")
 
 
+def _check_service(service: Maintenance | Stock, names: Names, diagnostics: Diagnostics) -> None:
+    if not service.parts:
+        diagnostics.error(service, "it names no parts; give one or more")
+    names.require(service, "the part", service.parts)
+    if dummies := [name for name in service.parts if name in names.dummies]:
+        diagnostics.error(service, f"{listed(dummies)} never fails; name events or gates")
+    diagnostics.number(service, "number of stages", service.stages, whole_numbers(0, MAX_PHASES))
+    diagnostics.number(service, "cost", service.cost, NOT_NEGATIVE)
+
+
+def _check_stock(stock: Stock, names: Names, diagnostics: Diagnostics) -> None:
+    _check_service(stock, names, diagnostics)
+    diagnostics.number(stock, "size", stock.size, whole_numbers(0, _MOST_SPARES))
+    diagnostics.number(stock, "lead time", stock.lead_time, POSITIVE)
+    diagnostics.number(stock, "holding cost", stock.holding_cost, NOT_NEGATIVE)
+
+
 def _check_plan(plan: Maintenance, names: Names, diagnostics: Diagnostics) -> None:
-    if not plan.parts:
-        diagnostics.error(plan, "it names no parts; give one or more")
-    names.require(plan, "the part", plan.parts)
-    if dummies := [name for name in plan.parts if name in names.dummies]:
-        diagnostics.error(plan, f"{listed(dummies)} never fails; name events or gates")
+    _check_service(plan, names, diagnostics)
     times = {"interval (every)": plan.every, "first time": plan.first, "age": plan.age}
     for what, time in times.items():
         if time is not None:
             diagnostics.number(plan, what, time, POSITIVE)
     if plan.threshold is not None:
         diagnostics.number(plan, "threshold", plan.threshold, _STAGE)
-    diagnostics.number(plan, "number of stages", plan.stages, whole_numbers(0, MAX_PHASES))
     diagnostics.number(plan, "chance of detection", plan.detection, PROBABILITY)
     diagnostics.number(plan, "chance of success", plan.success, PROBABILITY)
-    diagnostics.number(plan, "cost", plan.cost, NOT_NEGATIVE)
     diagnostics.number(plan, "renewal cost", plan.renewal_cost, NOT_NEGATIVE)
     by_calendar = plan.every is not None or plan.first is not None
     judges = plan.threshold is not None or plan.detection != 1 or plan.together or plan.revealed
@@ -94,4 +105,5 @@ def _check_mission(mission: Mission, names: Names, diagnostics: Diagnostics) -> 
 CHECKS: dict[type, Callable[[Any, Names, Diagnostics], None]] = {
     Maintenance: _check_plan,
     Mission: _check_mission,
+    Stock: _check_stock,
 }

@@ -1,5 +1,6 @@
 """The moves and the actions of a part with a schedule, for many states at once."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,16 @@ from treefall_services.dynamics.cells import DOWN
 from treefall_services.dynamics.instants import Branches, Instants, joined, unbranched
 from treefall_services.parts.kinds import Kind
 from treefall_services.parts.part import NONE, Node, Part
-from treefall_services.parts.schedule import BY_QUEUE, NO_ACTION, Holding, Leaf
+from treefall_services.parts.schedule import (
+    AGE_LIMIT,
+    BY_QUEUE,
+    DELIVERY,
+    NO_ACTION,
+    Holding,
+    Jump,
+    Leaf,
+    Supply,
+)
 from treefall_services.support.arrays import Flags, Floats, Longs
 
 _NOTHING = np.empty(0, np.int64)
@@ -50,10 +60,17 @@ class LeafTable:
         self.labels = [(label.node, _marked(label.places, leaf)) for label in leaf.labels]
         self.faulty = _marked(leaf.faulty, leaf)
         self.waiting = _marked([move.source for move in leaf.moves if move.repairs], leaf)
+        self.calling = _marked([jump.source for jump in leaf.jumps_at(DELIVERY)], leaf)
+        sound = np.flatnonzero(~self.faulty).tolist() if leaf.age_limit else []
+        self.outlived = leaf.jumps_at(AGE_LIMIT) or [
+            Jump(AGE_LIMIT, place, 0, 1.0, renews=True) for place in sound
+        ]
+        # The places in which the age limit holds.
+        self.limited = _marked([jump.source for jump in self.outlived], leaf)
 
 
 class Steps:
-    """Beside its cells, a state holds each leaf's place and rank in a queue, and each inspection's flag."""
+    """Beside its cells, a state holds each leaf's place and ranks in queues, and each inspection's flag."""
 
     def __init__(self, part: Part, *, marks_renewals: bool = False) -> None:
         assert part.schedule
@@ -66,6 +83,7 @@ class Steps:
         self._crews = [[t for t in self.leaves if t.node.crew == crew] for crew in range(len(part.crews))]
         queues = zip(self._crews, self.schedule.disciplines, strict=True)
         self._ranks = {t.number: instants.column() for crew, rule in queues if rule == BY_QUEUE for t in crew}
+        self._turns = [[instants.column() for _ in supply.users] for supply in self.schedule.supplies]
         self._flags = {
             n: instants.column() for n, action in enumerate(self.schedule.actions) if action.watched
         }
@@ -151,7 +169,13 @@ class Steps:
 
         A failure that it would cause does not happen if a restriction forbids it.
         """
-        jumped = self._jump(unbranched(rows.copy()), action)
+        return self._after(rows, self._jump(unbranched(rows.copy()), action))
+
+    def outlive(self, rows: Longs, leaf: int) -> Branches:
+        """Where it leads that this leaf reaches its age limit."""
+        return self._after(rows, self._jump_leaf(unbranched(rows.copy()), leaf, self.leaves[leaf].outlived))
+
+    def _after(self, rows: Longs, jumped: Branches) -> Branches:
         after = self.settle(rows[jumped.origins], jumped._replace(origins=np.arange(len(jumped.rows))))
         blocked = jumped.only(np.bincount(after.origins, minlength=len(jumped.rows)) == 0)
         return joined(
@@ -164,26 +188,60 @@ class Steps:
     def is_called_for(self, rows: Longs, action: int) -> Flags:
         return rows[:, self._flags[action]] > 0 if action in self._flags else np.ones(len(rows), bool)
 
+    def work_at(self, rows: Longs, action: int) -> Floats:
+        """States by `Schedule.services`: the chance that this action serves each."""
+        services = self.schedule.services()
+        work = np.zeros((len(rows), len(services)))
+        for column, (index, own) in enumerate(services):
+            table = self.leaves[index]
+            for jump in table.leaf.jumps_at(action) if own == action else ():
+                work[:, column] += jump.serves * jump.chance * (rows[:, table.column] == jump.source)
+        return work * self.is_called_for(rows, action)[:, None]
+
     def _jump(self, branches: Branches, action: int) -> Branches:
         called = self.is_called_for(branches.rows, action)
         idle, branches = branches.only(~called), branches.only(called)
         if action in self._flags:
             branches.rows[:, self._flags[action]] = 0
         for index, table in enumerate(self.leaves):
-            if jumps := [jump for jump in table.leaf.jumps if jump.action == action]:
-                _, sources, targets, chances, renews, _ = map(np.array, zip(*jumps, strict=True))
-                places = branches.rows[:, table.column]
-                states, numbers = _matches(sources, places)
-                moved = branches.only(states)
-                moved.rows[:, table.column] = targets[numbers]
-                if self.marks:
-                    moved.rows[:, self.marks[index]] = renews[numbers]
-                moved = moved._replace(weights=moved.weights * chances[numbers])
-                branches = joined([moved, branches.only(np.bincount(states, minlength=len(places)) == 0)])
+            if jumps := table.leaf.jumps_at(action):
+                branches = self._jump_leaf(branches, index, jumps)
         return joined([idle, branches])
+
+    def _jump_leaf(self, branches: Branches, index: int, jumps: Sequence[Jump]) -> Branches:
+        column = self.leaves[index].column
+        _, sources, targets, chances, renews, _ = map(np.array, zip(*jumps, strict=True))
+        states, numbers = _matches(sources, branches.rows[:, column])
+        moved = branches.only(states)
+        moved.rows[:, column] = targets[numbers]
+        if self.marks:
+            moved.rows[:, self.marks[index]] = renews[numbers]
+        moved = moved._replace(weights=moved.weights * chances[numbers])
+        return joined([moved, branches.only(np.bincount(states, minlength=len(branches.rows)) == 0)])
+
+    def _supply(self, branches: Branches, supply: Supply, turns: list[int]) -> Branches:
+        """Order a spare for each new call, and hand out those at hand to the earliest calls."""
+        rows, users = branches.rows, [self.leaves[user] for user in supply.users]
+        slots = [self.leaves[order].column for order in supply.orders]
+        calling, old = np.column_stack([t.calling[rows[:, t.column]] for t in users]), rows[:, turns]
+        orders, calls = rows[:, slots], (calling & (old == 0)).sum(axis=1, keepdims=True)
+        orders[(orders == 0) & ((orders == 0).cumsum(axis=1) <= calls)] = 1
+        # Orders that carry no clock are alike, so their sorted places are one state.
+        rows[:, slots] = np.sort(orders) if self.leaves[supply.orders[0]].leaf.is_markovian() else orders
+        backorders = np.maximum((orders > 0).sum(axis=1) - supply.size, 0)
+        ranks = np.lexsort((np.where(old > 0, old, len(users) + 1), ~calling), axis=1).argsort(axis=1) + 1
+        rows[:, turns] = np.maximum(ranks - (calling.sum(axis=1) - backorders)[:, None], 0) * calling
+        for index, user, turn in zip(supply.users, users, turns, strict=True):
+            served = user.calling[branches.rows[:, user.column]] & (branches.rows[:, turn] == 0)
+            if served.any():
+                supplied = self._jump_leaf(branches.only(served), index, user.leaf.jumps_at(DELIVERY))
+                branches = joined([supplied, branches.only(~served)])
+        return branches
 
     def settle(self, before: Longs, changed: Branches) -> Branches:
         """Let the rest follow leaves that have changed their places since the rows `before`."""
+        for supply, turns in zip(self.schedule.supplies, self._turns, strict=True):
+            changed = self._supply(changed, supply, turns)
         own = np.zeros((len(changed.rows), len(self.part.nodes)), bool)
         for table in self.leaves:
             for node, holds in table.labels:

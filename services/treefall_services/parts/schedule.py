@@ -16,7 +16,11 @@ import numpy as np
 from treefall_services.support.arrays import Floats
 
 NO_ACTION = -1
+# In place of a jump's action. A worker that does not know them refuses them, and so cannot ignore a stock.
+DELIVERY, AGE_LIMIT = 2**31, 2**31 + 1
 EXPONENTIAL = -1.0
+# The rate that stands for a repair that takes no time.
+AT_ONCE = 1e100
 # How a crew picks its next job: the first in the file, dropping a later one; or by priority and then arrival.
 BY_FILE, BY_QUEUE = range(2)
 
@@ -69,8 +73,16 @@ class Leaf(NamedTuple):
     priority: float = 0.0
     # If not EXPONENTIAL, a repair takes a lognormal time whose logarithm has this standard deviation.
     spread: float = EXPONENTIAL
-    # If above 0, it is made new at this age.
+    # If above 0, it is made new at this age, unless it has jumps for that.
     age_limit: float = 0.0
+
+    def jumps_at(self, action: int) -> list[Jump]:
+        return [jump for jump in self.jumps if jump.action == action]
+
+    def is_never_down(self) -> bool:
+        """Whether each of its faults is repaired at once."""
+        mended = {move.source for move in self.moves if move.repairs and min(move.rates) >= AT_ONCE}
+        return all(m.target in mended for m in self.moves if m.target in self.faulty) and bool(mended)
 
     def is_markovian(self) -> bool:
         return self.spread == EXPONENTIAL and not self.age_limit
@@ -92,6 +104,17 @@ class Action(NamedTuple):
     plan: int = -1
 
 
+class Supply(NamedTuple):
+    """A stock of `size` spares for the leaves `users`, under a one-for-one (S - 1, S) policy.
+
+    Each of the leaves `orders` carries one order at a time, from its place 1 back to 0.
+    """
+
+    size: int
+    users: tuple[int, ...]
+    orders: tuple[int, ...]
+
+
 class Schedule(NamedTuple):
     """Actions at one instant take place in their order. The place of the leaf `clock` is the phase."""
 
@@ -100,6 +123,7 @@ class Schedule(NamedTuple):
     # For each crew of the part.
     disciplines: tuple[int, ...] = ()
     clock: int = -1
+    supplies: tuple[Supply, ...] = ()
 
     @property
     def is_timed(self) -> bool:
@@ -110,14 +134,17 @@ class Schedule(NamedTuple):
         alive = {move.source for move in leaf.moves} | {jump.source for jump in leaf.jumps}
         for number in {jump.action for jump in leaf.jumps if jump.renews}:
             sure = {j.source for j in leaf.jumps if j.action == number and j.renews and j.chance == 1}
-            if sure != alive or self.actions[number].watched or not self.actions[number].first:
+            if number == DELIVERY or sure != alive or self.actions[number].watched:
+                return False
+            if not self.actions[number].first:
                 return False
         return not any(move.renews for move in leaf.moves)
 
     def services(self) -> list[tuple[int, int]]:
         """The (leaf, action) pairs whose work is counted, after each leaf's faults and down time."""
         pairs = ((n, jump.action) for n, leaf in enumerate(self.leaves) for jump in leaf.jumps if jump.serves)
-        return list(dict.fromkeys(pairs))
+        aged = ((n, AGE_LIMIT) for n, leaf in enumerate(self.leaves) if leaf.age_limit)
+        return [*dict.fromkeys(pairs), *aged]
 
     def breakpoints(self, until: float) -> Floats:
         timed = (action for action in self.actions if 0 < action.first < until)
@@ -149,16 +176,16 @@ class Calendar:
     def __init__(self, actions: Iterable[Action]) -> None:
         timed = {n: (exact(a.first), exact(a.every)) for n, a in enumerate(actions) if a.first}
         self.ticks = math.lcm(*(time.denominator for pair in timed.values() for time in pair))
-        self._timed = {n: (int(a * self.ticks), int(b * self.ticks)) for n, (a, b) in timed.items()}
-        periods = [every for _, every in self._timed.values() if every]
+        self.timed = {n: (int(a * self.ticks), int(b * self.ticks)) for n, (a, b) in timed.items()}
+        periods = [every for _, every in self.timed.values() if every]
         self.period = math.lcm(*periods) if periods else 0
         self.legs_per_period = sum(self.period // every for every in periods)
-        self.settled = max([0, *(first - every for first, every in self._timed.values())])
+        self.settled = max([0, *(first - every for first, every in self.timed.values())])
 
     def instants(self, after: int = 0) -> Iterator[tuple[int, list[int]]]:
         """Each later instant, with the actions that take place in it."""
         series = []
-        for number, (first, every) in self._timed.items():
+        for number, (first, every) in self.timed.items():
             if every:
                 skipped = max((after - first) // every + 1, 0)
                 series.append(zip(count(first + skipped * every, every), repeat(number)))
@@ -167,13 +194,5 @@ class Calendar:
         for tick, due in groupby(merge(*series), lambda pair: pair[0]):
             yield tick, [number for _, number in due]
 
-    def next_times(self, done: Floats) -> Floats:
-        """Given how often each action has taken place, when it next does. One more column is infinite."""
-        times = np.full((len(done), done.shape[1] + 1), math.inf)
-        for number, (first, every) in self._timed.items():
-            due = (float(first) + done[:, number] * float(every)) / float(self.ticks)
-            times[:, number] = due if every else np.where(done[:, number] > 0, math.inf, due)
-        return times
-
     def legs_until(self, time: float) -> float:
-        return sum(time * self.ticks / every if every else 1 for _, every in self._timed.values())
+        return sum(time * self.ticks / every if every else 1 for _, every in self.timed.values())

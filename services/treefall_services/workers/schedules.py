@@ -7,7 +7,7 @@ from typing import Any
 from treefall.v1 import markov_pb2
 from treefall_services.parts import schedule as classes
 from treefall_services.parts.part import NONE, Part
-from treefall_services.parts.schedule import Jump, Leaf, Move, Schedule
+from treefall_services.parts.schedule import AGE_LIMIT, DELIVERY, Jump, Leaf, Move, Schedule
 from treefall_services.workers.cores import check_core, read_part, require
 
 
@@ -24,6 +24,11 @@ def read_scheduled(core: markov_pb2.Core) -> Part:
         require(own.issuperset(each.node for each in action.worn), "a worn node has no leaf")
     for leaf in schedule.leaves:
         _check_leaf(leaf, len(core.events), len(schedule.actions))
+    for size, users, orders in schedule.supplies:
+        require(max(users + orders, default=0) < len(schedule.leaves), "a supply's leaf does not exist")
+        require(0 < len(users) == len(orders) - size, "a supply needs an order for each spare and user")
+        require(len({schedule.leaves[order] for order in orders}) == 1, "a supply's orders must be alike")
+        require(len(schedule.leaves[orders[0]].initial) > 1, "an order needs two places")
     return part
 
 
@@ -45,7 +50,8 @@ def _check_leaf(leaf: Leaf, events: int, actions: int) -> None:
     require(max(places, default=0) < len(leaf.initial), "a leaf's place does not exist")
     require(all(label.node < events for label in leaf.labels), "a leaf's label is no event")
     require(all(NONE <= move.fires < actions for move in leaf.moves), "an action does not exist")
-    require(all(jump.action < actions for jump in leaf.jumps), "an action does not exist")
+    causes = {jump.action for jump in leaf.jumps} - {DELIVERY, AGE_LIMIT}
+    require(all(action < actions for action in causes), "an action does not exist")
     require(all(move.rates for move in leaf.moves), "a move needs a rate")
     rates = [*(rate for move in leaf.moves for rate in move.rates), leaf.age_limit, leaf.spread + 1]
     require(all(0 <= rate < math.inf for rate in rates), "rates must be finite and not negative")

@@ -35,6 +35,7 @@ _PLAIN_SECTIONS: dict[str, Callable[[str, YamlNode, str], Element]] = {
     "groups": plants.group,
     "substitutions": plants.substitution,
     "maintenance": upkeep.plan,
+    "stocks": upkeep.stock,
 }
 _SECTIONS = ("gates", "blocks", "transfers", *_PLAIN_SECTIONS)
 _DETAILS: dict[str, fields.Read[Any]] = {

@@ -1,4 +1,4 @@
-"""The sections `maintenance` and `mission`."""
+"""The sections `maintenance`, `stocks` and `mission`."""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from treefall import units
 from treefall.formats.native import fields as read
 from treefall.formats.native.fields import Fields
 from treefall.formats.native.nodes import YamlNode
-from treefall.model import Maintenance, Mission, Model, Phase
+from treefall.model import Maintenance, Mission, Model, Phase, Stock
 
 MISSION = "mission"
 PLAN_SETTINGS: dict[str, read.Read[Any]] = {
@@ -20,6 +20,11 @@ PLAN_SETTINGS: dict[str, read.Read[Any]] = {
     "revealed": read.truth,
     "description": read.text,
 }
+STOCK_SETTINGS: dict[str, read.Read[Any]] = {
+    "stages": read.whole_number,
+    **dict.fromkeys(("cost", "holding_cost"), read.quantity),
+    "description": read.text,
+}
 
 
 def plan(name: str, node: YamlNode, file: str) -> Maintenance:
@@ -28,6 +33,13 @@ def plan(name: str, node: YamlNode, file: str) -> Maintenance:
     return Maintenance(
         name, kind, given.get(kind, read.names), **given.given(**PLAN_SETTINGS), file=file, line=node.line
     )
+
+
+def stock(name: str, node: YamlNode, file: str) -> Stock:
+    given = Fields(node, "a stock", ("parts", "size", "lead_time", *STOCK_SETTINGS))
+    size, lead_time = given.get("size", read.quantity), given.get("lead_time", read.quantity)
+    settings = given.given(**STOCK_SETTINGS)
+    return Stock(name, given.get("parts", read.names), size, lead_time, **settings, file=file, line=node.line)
 
 
 def mission(node: YamlNode, tops: Sequence[str], file: str) -> Mission:

@@ -13,7 +13,7 @@ from treefall.formats.native.events import EVENT_SETTINGS, NESTED_LAWS
 from treefall.formats.native.logic import SHAPES
 from treefall.formats.native.reader import VERSION
 from treefall.formats.native.subsystems import SUBSYSTEM_KEYS
-from treefall.formats.native.upkeep import MISSION, PLAN_SETTINGS
+from treefall.formats.native.upkeep import MISSION, PLAN_SETTINGS, STOCK_SETTINGS
 from treefall.laws import Exponential, Law, Probability, Unquantified
 from treefall.model import (
     BasicEvent,
@@ -33,6 +33,7 @@ from treefall.model import (
     Mission,
     Model,
     Parameter,
+    Stock,
     Substitution,
     Subsystem,
 )
@@ -123,6 +124,10 @@ def _entry(element: Element) -> tuple[str, Data]:
         case Maintenance():
             return "maintenance", _Line(
                 {element.kind: tuple(element.parts)}, **_stated(element, *PLAN_SETTINGS)
+            )
+        case Stock():
+            return "stocks", _Line(
+                parts=tuple(element.parts), **_stated(element, "size", "lead_time", *STOCK_SETTINGS)
             )
         case Mission():
             return MISSION, {

@@ -22,6 +22,7 @@ from treefall.model import (
     MarkovChain,
     Model,
     Parameter,
+    Stock,
     Subsystem,
     has_coverages,
 )
@@ -36,6 +37,7 @@ _PLAN_DEFAULTS = {
     **dict.fromkeys(("stages", "cost", "renewal_cost"), 0),
     **dict.fromkeys(("detection", "success"), 1),
 }
+_STOCK_DEFAULTS = {"size": None, "lead_time": None, "stages": 0, "cost": 0, "holding_cost": 0}
 _TEXTS = ("name", "description", "file", "line", "architecture", "source")
 _AGEING = (laws.Weibull, laws.Lognormal, laws.Bertholon)
 
@@ -66,7 +68,7 @@ def features_of(model: Model) -> Features:
     planned = any(
         isinstance(each, Maintenance) or getattr(each, "repair_time", None) for each in model.elements
     )
-    priced = ("failure_cost", "downtime_cost", "renewal_cost", "cost")
+    priced = ("failure_cost", "downtime_cost", "renewal_cost", "holding_cost", "cost")
     return Features(
         costs=any(getattr(each, name, 0) for each in model.elements for name in priced),
         repair=planned
@@ -112,6 +114,8 @@ def quantities(element: Element) -> Iterator[tuple[str, Quantity]]:
             given = {"frequency": element.frequency}
         case Maintenance():
             given = _changed(element, _PLAN_DEFAULTS)
+        case Stock():
+            given = _changed(element, _STOCK_DEFAULTS)
         case Subsystem():
             numbers = (field.name for field in fields(element) if field.name not in _TEXTS)
             given = _changed(element, dict.fromkeys(numbers))

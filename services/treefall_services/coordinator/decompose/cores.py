@@ -92,7 +92,7 @@ def _write(tree: Tree, core: _Members) -> Part:
             gates[number] = inputs[number]
         else:
             leaves.append(number)
-    if tree.crews:
+    if tree.crews or tree.stocks:
         # Replicas share a rank, and are numbered in their order.
         leaves.sort(key=lambda number: (getattr(nodes[number], "rank", 0), number))
     return with_schedule(tree, _PartWriter(tree, leaves, gates).part(core))

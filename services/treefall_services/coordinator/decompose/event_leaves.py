@@ -10,12 +10,21 @@ from treefall.errors import ModelError
 from treefall_services.coordinator.prepare.trees.tree import Care, Event, Tree, Upkeep
 from treefall_services.parts.distributions.proof_tests import ProofTested
 from treefall_services.parts.part import Node, event_node
-from treefall_services.parts.schedule import EXPONENTIAL, Action, Holding, Jump, Leaf, Move
+from treefall_services.parts.schedule import (
+    AGE_LIMIT,
+    AT_ONCE,
+    DELIVERY,
+    EXPONENTIAL,
+    Action,
+    Holding,
+    Jump,
+    Leaf,
+    Move,
+)
 
-_IN_SERVICE, _IN_REPAIR, _UNDER_TEST = range(3)
+# In the last two it waits for a spare, and runs on if it can.
+_IN_SERVICE, _IN_REPAIR, _UNDER_TEST, _AWAITS_REPAIR, _AWAITS_RENEWAL = range(5)
 _NEW = 0
-# The rate that stands for a repair that takes no time.
-_AT_ONCE = 1e100
 # (place, chance) pairs.
 Draw = list[tuple[int, float]]
 
@@ -47,8 +56,16 @@ class EventLeaf:
     def _place(self, stage: int, mode: int = _IN_SERVICE) -> int:
         return mode * (self._last + 1) + stage
 
-    def _places(self) -> Iterator[tuple[int, int]]:
+    def _places(self) -> list[tuple[int, int]]:
         """Those that it can be in, as (stage, mode)."""
+        return [*self._open_places(), *self._waits()]
+
+    def _waits(self) -> Iterator[tuple[int, int]]:
+        modes = () if self.care.stock is None else (_AWAITS_REPAIR, _AWAITS_RENEWAL)
+        return ((stage, mode) for mode in modes for stage in range(self._last + 1))
+
+    def _open_places(self) -> Iterator[tuple[int, int]]:
+        """Those in which a plan can call for work."""
         stages = range(self._last + 1)
         yield from ((stage, _IN_SERVICE) for stage in stages)
         if self._takes_time:
@@ -66,7 +83,7 @@ class EventLeaf:
     def add_plan(self, plan: Upkeep, action: int) -> None:
         replaces, minimal = plan.origin.kind == "replace", self.event.origin.minimal_repair
         worn = set(self.worn(plan))
-        for stage, mode in self._places():
+        for stage, mode in self._open_places():
             source, failed = self._place(stage, mode), stage == self._last
             if not (
                 replaces
@@ -76,11 +93,13 @@ class EventLeaf:
             ):
                 continue
             if self._takes_time and (failed or plan.watched) and not (replaces and minimal):
-                target = self._place(stage, _IN_REPAIR)
-                if source == target:
+                if mode == _IN_REPAIR:
                     continue
+                target = self._sent_to_repair(stage)
+            elif failed and minimal and not replaces:
+                target = self._last - 1
             else:
-                target = self._last - 1 if failed and minimal and not replaces else _NEW
+                target = _NEW if self.care.stock is None else self._place(stage, _AWAITS_RENEWAL)
             renews = target == _NEW and (replaces or not (failed and minimal))
             self._jumps += [Jump(action, source, target, plan.chance, renews, True)] * (plan.chance > 0)
             self._jumps += [Jump(action, source, source, 1 - plan.chance)] * (plan.chance < 1)
@@ -91,7 +110,7 @@ class EventLeaf:
             return
         first, every, duration = float(cycle.first_test), float(cycle.interval), float(cycle.test_duration)
         found, harm = float(cycle.detection), float(cycle.failure_at_test)
-        mended = [(self._place(1, _IN_REPAIR), 1.0)] if self._takes_time else self._restarted()
+        mended = self._repair_begun(1) if self.care.stock is None else [(self._place(1, _AWAITS_REPAIR), 1.0)]
         ends = [self._restarted(), [(1, 1 - found), *((place, found * chance) for place, chance in mended)]]
         starts = [[(0, 1 - harm), (1, harm)], [(1, 1.0)]]
         for stage, start in enumerate(starts):
@@ -106,6 +125,30 @@ class EventLeaf:
         first = first or every * 2.0**-60
         actions += [Action(first + duration, every)] * bool(duration) + [Action(first, every)]
 
+    def _sent_to_repair(self, stage: int) -> int:
+        """A minimal repair takes no spare."""
+        patched = self.event.origin.minimal_repair and stage == self._last and not self.cycle
+        return self._place(stage, _IN_REPAIR if patched or self.care.stock is None else _AWAITS_REPAIR)
+
+    def _repair_begun(self, stage: int) -> Draw:
+        return [(self._place(stage, _IN_REPAIR), 1.0)] if self._takes_time else self._restarted()
+
+    def _supplied(self) -> Iterator[Jump]:
+        for stage, mode in self._waits():
+            failed_meanwhile = (
+                stage == self._last and self._takes_time and not self.event.origin.minimal_repair
+            )
+            draw = self._repair_begun(stage) if mode == _AWAITS_REPAIR or failed_meanwhile else [(_NEW, 1.0)]
+            source = self._place(stage, mode)
+            yield from (
+                Jump(DELIVERY, source, place, chance, place == _NEW) for place, chance in draw if chance
+            )
+
+    def _outlived(self) -> Iterator[Jump]:
+        for stage, mode in self._open_places() if self.age_limit and self.care.stock is not None else ():
+            if stage < self._last:
+                yield Jump(AGE_LIMIT, self._place(stage, mode), self._place(stage, _AWAITS_RENEWAL), 1.0)
+
     def _restarted(self) -> Draw:
         bad = float(self.cycle.bad_restart) if self.cycle else 0.0
         return [(_NEW, 1 - bad), (self._last, bad)]
@@ -119,8 +162,8 @@ class EventLeaf:
     def leaf(self) -> Leaf:
         spread = EXPONENTIAL if self.care.spread is None else self.care.spread
         if self.age_limit and not self._takes_time:
-            self._takes_time, self._repairs, spread = True, (_AT_ONCE,), 0.0
-        places = list(self._places())
+            self._takes_time, self._repairs, spread = True, (AT_ONCE,), 0.0
+        places = self._places()
         faulty = tuple(self._place(*place) for place in places if place[0] == self._last)
         is_out = self.cycle and self.cycle.test_duration and not self.cycle.available_during_test
         down = (*faulty, *[self._place(0, _UNDER_TEST)] * bool(is_out))
@@ -132,7 +175,7 @@ class EventLeaf:
             tuple(initial),
             holding,
             moves,
-            tuple(self._jumps),
+            (*self._jumps, *self._supplied(), *self._outlived()),
             faulty,
             False,
             self.care.priority,
@@ -141,7 +184,8 @@ class EventLeaf:
         )
 
     def _fault(self, mode: int) -> int:
-        return self._place(self._last, _IN_REPAIR if self._takes_time and not self._hidden else mode)
+        revealed = mode == _IN_SERVICE and self._takes_time and not self._hidden
+        return self._sent_to_repair(self._last) if revealed else self._place(self._last, mode)
 
     def _moves(self, stage: int, mode: int) -> Iterator[Move]:
         source = self._place(stage, mode)

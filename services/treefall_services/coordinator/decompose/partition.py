@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from treefall.laws import Exponential
 from treefall.model import MarkovChain
-from treefall_services.coordinator.decompose.simplify import live_nodes, teams
+from treefall_services.coordinator.decompose.simplify import live_nodes
 from treefall_services.coordinator.prepare.trees.tree import Event, Label, Tree, TreeGate
 from treefall_services.parts.kinds import DYNAMIC, Kind
 from treefall_services.support.graphs import Groups
@@ -59,7 +59,7 @@ def _seeds(tree: Tree, live: set[int]) -> Iterator[Sequence[int]]:
     for dependency in tree.dependencies:
         if dependents := [number for number in dependency.dependents if number in live]:
             yield [dependency.trigger, *dependents]
-    for members in teams(tree):
+    for members in tree.teams():
         if members[0] in live:
             yield members
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from treefall_services.coordinator.decompose.event_leaves import EventLeaf
-from treefall_services.coordinator.prepare.trees.tree import Care, Event, Tree
+from treefall_services.coordinator.prepare.trees.tree import Care, Event, Spares, Tree
 from treefall_services.parts.distributions.proof_tests import ProofTested
 from treefall_services.parts.kinds import PRIORITY, RESTRICTIONS, Kind
 from treefall_services.parts.machines import Machine
@@ -14,12 +14,14 @@ from treefall_services.parts.part import NONE, Part
 from treefall_services.parts.schedule import (
     BY_FILE,
     BY_QUEUE,
+    EXPONENTIAL,
     Action,
     Holding,
     Jump,
     Leaf,
     Move,
     Schedule,
+    Supply,
 )
 from treefall_services.support.graphs import closure
 
@@ -89,13 +91,25 @@ class _ScheduleWriter:
             leaf.add_tests(self._actions)
         leaves = [self._finished(leaf) for leaf in self._events.values()]
         leaves += [*self._others(), *self._clocks]
+        supplies = tuple(self._add_supplies(leaves))
         phased = self._phases or any(leaf.care.by_phase for leaf in self._events.values())
         clock = len(leaves) if phased else NONE
         leaves += [self._phase_clock()] if phased else []
         queued = {leaf.node.crew for leaf in self._events.values() if leaf.event.origin.crew in tree.queues}
         disciplines = tuple(BY_QUEUE if crew in queued else BY_FILE for crew in range(len(part.crews)))
         part = part.with_nodes({number: leaf.node for number, leaf in self._events.items()})
-        return replace(part, schedule=Schedule(tuple(leaves), tuple(self._actions), disciplines, clock))
+        schedule = Schedule(tuple(leaves), tuple(self._actions), disciplines, clock, supplies)
+        return replace(part, schedule=schedule)
+
+    def _add_supplies(self, leaves: list[Leaf]) -> Iterator[Supply]:
+        users: dict[int, list[int]] = {}
+        for index, leaf in enumerate(self._events.values()):
+            if leaf.care.stock is not None:
+                users.setdefault(leaf.care.stock, []).append(index)
+        for stock, own in users.items():
+            spares, first = self._tree.stocks[stock], len(leaves)
+            leaves += [_order_leaf(spares)] * (spares.size + len(own))
+            yield Supply(spares.size, tuple(own), tuple(range(first, len(leaves))))
 
     def _finished(self, source: EventLeaf) -> Leaf:
         leaf = source.leaf()
@@ -109,7 +123,7 @@ class _ScheduleWriter:
             for leaf in members:
                 # Until its first failure, a part that is always active reaches the age by the calendar.
                 alone = len(leaf.care.plans) == 1 and leaf.node.dormancy == 1 and not leaf.cycle
-                if leaf.number in self._fatal and alone:
+                if leaf.number in self._fatal and alone and leaf.care.stock is None:
                     leaf.add_plan(plan, len(self._actions))
                     self._actions.append(Action(plan.age, plan.age, plan=number))
                 else:
@@ -148,6 +162,15 @@ class _ScheduleWriter:
 
 def _first_of(places: int) -> tuple[float, ...]:
     return (1.0, *[0.0] * (places - 1))
+
+
+def _order_leaf(spares: Spares) -> Leaf:
+    """An order on its way is `faulty`, so the count of its faults is that of the orders."""
+    stages = spares.origin.stages or 1
+    on_the_way, rates = tuple(range(1, stages + 1)), (stages / spares.lead_time,)
+    moves = tuple(Move(stage, (stage + 1) % (stages + 1), rates, repairs=True) for stage in on_the_way)
+    spread = EXPONENTIAL if spares.origin.stages else 0.0
+    return Leaf(_first_of(stages + 1), (), moves, faulty=on_the_way, spread=spread)
 
 
 def _machine_leaf(machine: Machine, labels: tuple[int, ...]) -> Leaf:

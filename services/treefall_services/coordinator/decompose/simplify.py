@@ -20,35 +20,14 @@ def live_nodes(tree: Tree, roots: list[int]) -> set[int]:
     """A superset of the nodes that can change a root. Spare gates and restrictions act from anywhere."""
     causes = tree.causes()
     live = closure([*roots, *tree.spares, *tree.restricted_inputs()], causes)
-    crews = teams(tree)
-    while extra := set(_tied_to(tree, live, crews)) - live:
+    teams = tree.teams()
+    while extra := set(_tied_to(tree, live, teams)) - live:
         live |= closure(extra, causes)
     return live
 
 
-def teams(tree: Tree) -> list[list[int]]:
-    """The nodes that upkeep ties together.
-
-    A plan by the calendar that judges each part by itself ties none.
-    """
-    members = {n: [*plan.watched] for n, plan in enumerate(tree.plans) if plan.watched or plan.origin.stages}
-    for number, node in enumerate(tree.nodes if members else ()):
-        for plan in members.keys() & node.care.plans if isinstance(node, Event) and node.care else ():
-            members[plan].append(number)
-    return [*_crew_members(tree), *filter(None, members.values())]
-
-
-def _crew_members(tree: Tree) -> list[list[int]]:
-    """The events of each crew that can be too busy for one of them."""
-    members: dict[str, list[int]] = {}
-    for number, node in enumerate(tree.nodes if tree.crews else ()):
-        if isinstance(node, Event) and node.origin.crew and node.repair:
-            members.setdefault(node.origin.crew, []).append(number)
-    return [events for crew, events in members.items() if len(events) > tree.crews[crew]]
-
-
-def _tied_to(tree: Tree, live: set[int], crews: list[list[int]]) -> Iterator[int]:
-    for members in crews:
+def _tied_to(tree: Tree, live: set[int], teams: list[list[int]]) -> Iterator[int]:
+    for members in teams:
         if not live.isdisjoint(members):
             yield from members
     yield from _tops_of_transients(tree, live)

@@ -75,6 +75,11 @@ def _why_not_markovian(part: Part) -> str:
 
 def _schedule_problems(part: Part) -> Iterator[Problem]:
     schedule = part.schedule
+    for supply in schedule.supplies if schedule else ():
+        if schedule and not schedule.leaves[supply.orders[0]].is_markovian():
+            yield part.source(schedule.leaves[supply.users[0]].labels[0].node).origin.problem(
+                'no Markov chain can hold the fixed lead time of its stock; give the stock "stages"'
+            )
     for leaf in (leaf for leaf in schedule.leaves if leaf.labels) if schedule else ():
         node, origin = part.nodes[leaf.labels[0].node], part.source(leaf.labels[0].node).origin
         may_rest = node.dormancy != 1 or part.of_kind(*RESTRICTIONS)

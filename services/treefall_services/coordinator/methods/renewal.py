@@ -41,7 +41,9 @@ class _Cycle(NamedTuple):
 
 def _cycle_of(part: Part) -> _Cycle | None:
     schedule, node = part.schedule, part.nodes[0]
-    if not schedule or len(part.nodes) > 1 or schedule.actions or node.chance or node.transient:
+    if not schedule or schedule.actions or schedule.supplies:
+        return None
+    if len(part.nodes) > 1 or node.chance or node.transient:
         return None
     (leaf,) = schedule.leaves
     repairs, life = [move for move in leaf.moves if move.repairs], node._replace(repair=0.0).lifetime()

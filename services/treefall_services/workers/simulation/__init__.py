@@ -3,4 +3,6 @@
 set-up  layout, plans, simulator
 a run   streams, paths, hazards, rates, stepping, scores, runs
 tuning  ladders, traces, kinship, fitting, tuning
+
+`scheduled` simulates a core that has a schedule.
 """

@@ -5,12 +5,31 @@ factor on a rising hazard would make a long life all but impossible, and its wei
 """
 
 import math
+from collections.abc import Iterable
+
+import numpy as np
 
 from treefall_services.dynamics.gates import Record
-from treefall_services.dynamics.tables import Records
+from treefall_services.dynamics.tables import Records, record_type
+from treefall_services.support.arrays import Floats
 from treefall_services.support.kernels import subkernel
 
 _LOMAX_SHAPE = 3.0
+_KNOT = record_type(f8="age hazard power")
+
+
+def knots_of(tables: Iterable[tuple[Floats, Floats]]) -> Records:
+    """Of tables of ages and cumulative hazards, one after another."""
+    return np.concatenate([np.empty(0, _KNOT), *(_knots(*table) for table in tables)]).view(_KNOT)
+
+
+def _knots(ages: Floats, hazards: Floats) -> Records:
+    knots = np.zeros(len(ages), _KNOT)
+    knots["age"], knots["hazard"] = ages, hazards
+    rising = np.flatnonzero(hazards[:-1] > 0)
+    growth, stretch = (np.log1p(np.diff(values)[rising] / values[rising]) for values in (hazards, ages))
+    knots["power"][rising] = growth / stretch
+    return knots
 
 
 @subkernel
@@ -29,7 +48,7 @@ def hazard_at(knots: Records, channel: Record, age: float) -> float:
 
 
 @subkernel
-def _age_at(knots: Records, channel: Record, hazard: float) -> float:
+def age_at(knots: Records, channel: Record, hazard: float) -> float:
     low, high = channel.law, channel.law_end - 1
     if hazard >= knots[high].hazard:
         return math.inf
@@ -88,7 +107,7 @@ def set_alarm(knots: Records, channel: Record, clock: Record) -> None:
     """For a clock that has just been settled."""
     clock.due = math.inf
     if clock.speed > 0:
-        age = _age_at(
+        age = age_at(
             knots, channel, clock.hazard + max(clock.budget - clock.spent, 0.0) / (clock.factor * clock.share)
         )
         clock.due = clock.since + max(age - clock.age, 0.0) / clock.speed

@@ -18,6 +18,7 @@ from treefall_services.parts.kinds import RESTRICTIONS, Kind
 from treefall_services.parts.part import NONE, Node, Part
 from treefall_services.support.arrays import Floats, Longs
 from treefall_services.support.graphs import closure
+from treefall_services.workers.simulation.hazards import knots_of
 
 # `channels` and `draws` are ranges of channels, and `watchers` is a range of `links`. `home` is the place
 # in which a machine rests. The move of an `undoable` leaf may turn out not to count.
@@ -25,7 +26,6 @@ _NODE = record_type(i8="channels channels_end draws draws_end watchers watchers_
 # `nominal` is the rate while the leaf is active, or the chance of an option. `harmful` channels lead towards
 # failure. `law` is a range of `knots`.
 _CHANNEL = record_type(i8="leaf clock law law_end", f8="nominal", b1="harmful")
-_KNOT = record_type(f8="age hazard power")
 
 
 class Layout(NamedTuple):
@@ -78,7 +78,7 @@ def lay_out(part: Part, laws: Mapping[int, tuple[Floats, Floats]]) -> Layout:
         build_tables(part, wiring),
         nodes,
         np.array(channels, _CHANNEL),
-        np.concatenate([np.empty(0, _KNOT), *(_knots(*law) for law in laws.values())]).view(_KNOT),
+        knots_of(laws.values()),
         np.array(links, np.int64),
         len(drawn),
         len(drawn) + len(ageing),
@@ -129,12 +129,3 @@ def _watchers(part: Part, wiring: Wiring) -> list[set[int]]:
         for number in below:
             watchers[number].update(guarded)
     return watchers
-
-
-def _knots(ages: Floats, hazards: Floats) -> Records:
-    knots = np.zeros(len(ages), _KNOT)
-    knots["age"], knots["hazard"] = ages, hazards
-    rising = np.flatnonzero(hazards[:-1] > 0)
-    growth, stretch = (np.log1p(np.diff(values)[rising] / values[rising]) for values in (hazards, ages))
-    knots["power"][rising] = growth / stretch
-    return knots

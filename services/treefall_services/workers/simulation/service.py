@@ -17,7 +17,7 @@ from treefall_services.support.cache import Cache
 from treefall_services.workers.cores import check_core, read_part, require
 from treefall_services.workers.schedules import read_scheduled
 from treefall_services.workers.simulation.plans import CYCLE, EVENTS, FAILED_SIDE, OUTCOMES, read_bias
-from treefall_services.workers.simulation.scheduled import simulate_scheduled
+from treefall_services.workers.simulation.scheduled.sampling import COUNTING, simulate_scheduled
 from treefall_services.workers.simulation.scores import POINTS, STEPS, new_scores, row_count
 from treefall_services.workers.simulation.simulator import SimulatedPart, Simulator
 from treefall_services.workers.simulation.tuning import BiasSearch
@@ -58,7 +58,11 @@ def _checked_times(request: SimulateRequest) -> Floats:
     require(request.goal in simulation_pb2.SimulationGoal.values(), "there is no such goal")
     require(request.side in simulation_pb2.SimulationSide.values(), "there is no such side")
     require(outputs <= _MOST_OUTPUTS, f"a core has at most {_MOST_OUTPUTS} outputs")
-    require(request.goal == OUTCOMES or outputs == len(times) == 1, "this goal needs one output and one time")
+    if request.goal in COUNTING:
+        require(request.core.HasField("schedule"), "counts need a schedule")
+        require(times[0] > 0 and times[-1] < math.inf, "counts need finite times above 0")
+    elif request.goal != OUTCOMES:
+        require(outputs == len(times) == 1, "this goal needs one output and one time")
     if request.HasField("search"):
         require(len(times) == 1 and request.search.max_work > 0, "a search needs one time and some work")
     else:
@@ -139,11 +143,17 @@ def _run(request: SimulateRequest, simulator: Simulator) -> SimulateResponse:
 
 
 def warm_up() -> None:
-    """A search runs every kernel."""
+    """A search runs every kernel but those of a schedule."""
     core = markov_pb2.Core(events=[markov_pb2.CoreEvent(rate=1.0)], outputs=[0])
     search = simulation_pb2.BiasSearch(max_work=1e4, wanted_hits=1)
     side = simulation_pb2.SIMULATION_SIDE_FAILED
     simulate(SimulateRequest(core=core, times=pack_floats([1.0]), side=side, search=search), Work())
+    leaf = core.schedule.leaves.add(initial=[1.0], labels=[{"node": 0}], spread=-1)
+    leaf.moves.add(rates=[1.0], fires=-1)
+    core.schedule.clock = -1
+    core.gates.add(kind="CORE_GATE_KIND_THRESHOLD", inputs=[0], threshold=1)
+    runs = simulation_pb2.RunBatches(batch_runs=1, batches=1)
+    simulate(SimulateRequest(core=core, times=pack_floats([1.0]), runs=runs), Work())
 
 
 HANDLERS = Handlers("treefall_services.workers.simulation", {SimulateRequest: "service:simulate"})

@@ -52,6 +52,7 @@ _UNSAYABLE = {
     "Crew": "a repair crew",
     "Maintenance": "a maintenance plan",
     "Mission": "a phased mission",
+    "Stock": "a stock of spares",
     "Choice": "a design choice",
 }
 

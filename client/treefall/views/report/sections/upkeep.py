@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 from treefall.api.costs import CostResult
-from treefall.model import Maintenance, Mission
+from treefall.model import Maintenance, Mission, Stock
 from treefall.views.drawing.markup import Content, Pieces, tag
 from treefall.views.report.features import quantities
 from treefall.views.report.findings import Findings, Skipped
 from treefall.views.report.pieces import budget_caution, estimates, names, note, table
-from treefall.views.rounding import number
+from treefall.views.rounding import value_cell
 
 
 def maintenance(findings: Findings) -> Pieces:
@@ -28,17 +28,18 @@ def maintenance(findings: Findings) -> Pieces:
 
 
 def _plans(findings: Findings) -> Iterator[Sequence[Content]]:
-    for plan in (each for each in findings.model.elements if isinstance(each, Maintenance)):
-        action = (
-            plan.kind + ", renewing all together" * plan.together + "; failures show at once" * plan.revealed
-        )
+    for plan in (each for each in findings.model.elements if isinstance(each, Maintenance | Stock)):
+        action = "keep spares"
+        if isinstance(plan, Maintenance):
+            action = plan.kind + ", renewing all together" * plan.together
+            action += "; failures show at once" * plan.revealed
         data = ", ".join(f"{words} {findings.nodes.number(value, 7)}" for words, value in quantities(plan))
         yield plan.name, action, names(plan.parts), data
 
 
 def _items(costs: CostResult) -> Iterator[Sequence[Content]]:
     for item in costs.items:
-        figures = (number(each.value) if each else "" for each in (item.count, item.cost, item.cost_rate))
+        figures = (value_cell(each) if each else "" for each in (item.count, item.cost, item.cost_rate))
         yield item.name, f"{item.kind} ({item.plan})" if item.plan else item.kind, *figures
 
 

@@ -10,7 +10,7 @@ from treefall import wire
 from treefall.errors import ModelError, Problem
 from treefall.model import Choice, Model
 from treefall.v1 import solver_pb2, studies_pb2
-from treefall_services.coordinator.analyses.measures.costs import CostLedger, has_costs, total_cost
+from treefall_services.coordinator.analyses.measures.ledger import CostLedger, has_costs, total_cost
 from treefall_services.coordinator.analyses.standards.studies import require_risk, risk_gauge
 from treefall_services.coordinator.analyses.studies.risk import solve_risk
 from treefall_services.coordinator.methods.method import Resources

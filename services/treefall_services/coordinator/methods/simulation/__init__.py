@@ -4,6 +4,7 @@ series     runs under one bias, and the rounds in which they are asked for
 intervals  confidence limits from their sums
 outcomes   the distribution of the outputs at each time
 mean_time  the mean time to the first failure
+counts     faults, down time and work under a schedule
 events     the output together with each event, for importance
 
 What is asked next depends only on the answers so far, never on the clock or the workers. So a seed fixes
@@ -67,8 +68,8 @@ class Simulation:
 
 def _beyond_scheduled_runs(task: Task) -> str | None:
     part, question, _ = task
-    if question.settled or question.counts or np.isinf(question.times).any():
-        return "gives probabilities at given times and the MTTF only"
+    if question.settled or (np.isinf(question.times).any() and not question.counts):
+        return "gives no probability at infinity; ask for the long-run average"
     if part.of_kind(Kind.NOT) or any(node.law and not isinstance(node.law, Ageing) for node in part.nodes):
         return "takes no negation, and no probability that reads the time"
     if part.ages and part.of_kind(*RESTRICTIONS):

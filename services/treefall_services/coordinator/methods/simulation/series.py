@@ -147,7 +147,9 @@ class RunSeries:
         """One round of about this many runs, or as many as a round takes."""
         work = min(runs * self.run_work, _CALLS * _MOST_CALL_WORK)
         batches = max(math.ceil(work / self.run_work / self.batch_runs), 1)
-        calls = min(math.ceil(work / _LEAST_CALL_WORK), _CALLS, batches)
+        # Under a schedule, each call first explores the states.
+        most = _CALLS // 8 if self._request.core.HasField("schedule") else _CALLS
+        calls = min(math.ceil(work / _LEAST_CALL_WORK), most, batches)
         requests = []
         for call in range(calls):
             first, end = (batches * each // calls for each in (call, call + 1))

@@ -48,13 +48,10 @@ def missing_numbers(tree: Tree, roots: list[int], advice: str) -> Problem | None
 
 
 def _bearing_on(tree: Tree, roots: list[int], events: dict[int, Event]) -> set[int]:
-    """A spare gate, a restriction or a crew ties together all that lies below it."""
+    """A spare gate, a restriction or upkeep ties together all that lies below it."""
     causes = tree.causes()
-    crews: dict[str, list[int]] = {}
-    for number, event in events.items():
-        crews.setdefault(event.origin.crew, []).append(number)
     groups = [*map(tree.inputs, tree.spares), *(each.inputs for each in tree.restrictions)]
-    groups += [tuple(members) for crew, members in crews.items() if crew]
+    groups += map(tuple, tree.teams())
     groups_of = reverse(range(len(groups)), lambda group: closure(groups[group], tree.inputs))
 
     def influences(number: int) -> list[int]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from treefall.laws import Probability, Quantity
-from treefall.model import BasicEvent, Component, Maintenance, MarkovChain, Named
+from treefall.model import BasicEvent, Component, Maintenance, MarkovChain, Named, Stock
 from treefall_services.parts.distributions import Lifetime
 from treefall_services.parts.distributions.constant_rates import TwoState
 from treefall_services.parts.kinds import Kind
@@ -31,8 +31,16 @@ class Upkeep(NamedTuple):
     watched: tuple[int, ...]
 
 
+class Spares(NamedTuple):
+    """A stock, with its numbers filled in."""
+
+    origin: Stock
+    size: int
+    lead_time: float
+
+
 class Care(NamedTuple):
-    """What ties an event to a schedule. `plans` are places in `Tree.plans`."""
+    """What ties an event to a schedule. `plans` are places in `Tree.plans`, and `stock` in `Tree.stocks`."""
 
     plans: tuple[int, ...] = ()
     threshold: int = 0
@@ -43,6 +51,7 @@ class Care(NamedTuple):
     by_phase: tuple[tuple[Lifetime, float], ...] = ()
     # Set if it is no fault, but holds during this phase.
     phase: int | None = None
+    stock: int | None = None
 
 
 class Event(NamedTuple):
@@ -142,6 +151,7 @@ class Tree:
     # The gate over all events whose faults can be uncovered.
     uncovered: int | None = None
     plans: list[Upkeep] = field(default_factory=list)
+    stocks: list[Spares] = field(default_factory=list)
     # The crews that finish each job, and keep a queue.
     queues: frozenset[str] = frozenset()
     # When each phase of the mission ends.
@@ -163,6 +173,28 @@ class Tree:
 
     def restricted_inputs(self) -> list[int]:
         return [number for restriction in self.restrictions for number in restriction.inputs]
+
+    def teams(self) -> list[list[int]]:
+        """The nodes that a stock, a plan, or a crew that can be too busy ties together.
+
+        A plan by the calendar that judges each part by itself ties none.
+        """
+        plans = {
+            n: [*plan.watched] for n, plan in enumerate(self.plans) if plan.watched or plan.origin.stages
+        }
+        crews: dict[str, list[int]] = {}
+        stocks: dict[int, list[int]] = {}
+        for number, node in enumerate(self.nodes if plans or self.crews or self.stocks else ()):
+            if not isinstance(node, Event):
+                continue
+            if node.origin.crew and node.repair:
+                crews.setdefault(node.origin.crew, []).append(number)
+            for plan in plans.keys() & node.care.plans if node.care else ():
+                plans[plan].append(number)
+            if node.care and node.care.stock is not None:
+                stocks.setdefault(node.care.stock, []).append(number)
+        busy = (events for crew, events in crews.items() if len(events) > self.crews[crew])
+        return [*busy, *filter(None, plans.values()), *stocks.values()]
 
     def event(self, number: int) -> Event:
         event = self.nodes[number]

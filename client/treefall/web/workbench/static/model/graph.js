@@ -7,7 +7,7 @@ import { gateKinds, lawKeys } from "./schema.js";
 export const SPARES = ["csp", "wsp", "hsp", "spare"];
 export const CONSTRAINTS = ["fdep", "pdep", "seq", "mutex"];
 const BLOCK_GATES = { series: "or", parallel: "and", standby: "csp", need: "atleast", network: "sequence" };
-const NO_EVENTS = ["parameters", "crews", "gates", "events", "blocks", "maintenance", "end_states", "groups", "initiators", "substitutions", "mission"];
+const NO_EVENTS = ["parameters", "crews", "gates", "events", "blocks", "maintenance", "stocks", "end_states", "groups", "initiators", "substitutions", "mission"];
 const SYMBOLS = { chains: "chain", choices: "choice", transfers: "transfer", event_trees: "sequence" };
 
 export const listOf = (value) => (value == null ? [] : Array.isArray(value) ? value : [value]);

@@ -86,6 +86,7 @@ def is_monotone(core: Part, varying: Container[int] = ()) -> bool:
     queued = spares + [number for node in nodes if node.kind == Kind.SEQ for number in node.inputs]
     if (
         core.crews
+        or (schedule and schedule.supplies)
         or not all(TRAITS[node.kind].monotone for node in nodes)
         or any(nodes[number].inputs for number in queued)
         or len(set(spares)) < len(spares)

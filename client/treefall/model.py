@@ -8,6 +8,7 @@ from typing import Literal
 from treefall.errors import Problem
 from treefall.laws import Law, Quantity
 from treefall.notebook_hook import render
+from treefall.records import quickly_built
 
 __all__ = [
     "BasicEvent", "Branch", "Choice", "CommonCauseGroup", "Component", "Crew", "EndState", "EventTree",
@@ -53,6 +54,7 @@ class Parameter(Named):
     source: str = ""
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class BasicEvent(Named):
     """A leaf. A house event has `Probability` 0 or 1. Replicas are named `name[1]`, `name[2]`, ...
@@ -91,6 +93,7 @@ class BasicEvent(Named):
     downtime_cost: Quantity = 0.0
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Gate(Named):
     """A gate, a restriction or a dependency, whose first input is its trigger.

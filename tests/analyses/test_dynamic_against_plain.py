@@ -83,7 +83,7 @@ def test_cut_sequences_of_missions():
         assert (set(found), len(found)) == (expected, len(expected)), seed
 
 
-@pytest.mark.parametrize("family", ["spares", "pools", "repair", "maintained", "tested"])
+@pytest.mark.parametrize("family", ["spares", "pools", "repair", "maintained", "tested", "stocked"])
 def test_a_sets_probability_is_that_of_the_tree_in_which_only_its_events_fail(family):
     for seed, model, plain in islice(small_cases(family), TREES):
         if plain.tree.dependencies or plain.tree.priority_gates or not all(map(is_uncertain, model.elements)):

@@ -65,6 +65,21 @@ def test_a_latent_fault_strikes_when_its_phase_begins(play):
     assert "mission" not in play(flight, "climb begins", "cruise begins", "Left")["failed"]
 
 
+def test_a_repair_waits_for_its_spare(play):
+    model = treefall.loads(
+        "{treefall: 1, top: A, events: {A: {rate: 1, repair: 2}},"
+        " stocks: {Store: {parts: [A], size: 0, lead_time: 4, stages: 2}}}"
+    )
+    assert play(model, "A")["actions"] == ["a spare reaches Store"]
+    assert play(model, "A", "a spare reaches Store", "A")["failed"] == []
+    with pytest.raises(treefall.ModelError, match="waits for a spare"):
+        play(model, "A", "A")
+    dot = treefall.draw(model, core="A").dot
+    assert all(
+        label in dot for label in ("Store moves on: 0.5", "a spare reaches Store: 0.5", "A repaired: 2")
+    )
+
+
 def sure_cases(family):
     """Trees in which a step has one result."""
     for seed in count():

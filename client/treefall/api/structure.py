@@ -13,6 +13,7 @@ _EFFECTS = {
     structure_pb2.CHAIN_EFFECT_REPAIR: "{} repaired",
     structure_pb2.CHAIN_EFFECT_WEAR: "{} moves on",
     structure_pb2.CHAIN_EFFECT_ACTION: "{} acts",
+    structure_pb2.CHAIN_EFFECT_DELIVERY: "a spare reaches {}",
 }
 
 

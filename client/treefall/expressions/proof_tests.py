@@ -62,6 +62,12 @@ class ProofTestCycle:
     detection: Number = 1.0
     bad_restart: Number = 0.0
 
+    @property
+    def takes_down(self) -> bool:
+        """Whether a test can take a working part down in an instant."""
+        taken_out = np.logical_and(np.logical_not(self.available_during_test), self.test_duration)
+        return bool(np.any(taken_out) or np.any(self.failure_at_test) or np.any(self.bad_restart))
+
     def reaches(self, times: Floats) -> NDArray[np.bool_]:
         """Whether each time lies within `MAX_TESTS` tests. Past that, the chances are NaN."""
         return np.asarray((times - self.first_test <= MAX_TESTS * self.interval) & (self.interval > 0))
@@ -119,6 +125,8 @@ class ProofTestCycle:
 
     def _states(self, times: Floats, settled: bool = False) -> tuple[Floats, Floats]:
         """The distribution of a part in service, and (working, failed) of one under test, side by side."""
+        if settled:
+            times = self.first_test + self.interval - (self.first_test - times) % self.interval
         cycles, since = self._place(times)
         before = self._before_test(np.full_like(cycles, _EVER_SO_MANY) if settled else cycles)
         early = (times <= self.first_test)[..., None]
@@ -141,8 +149,6 @@ class ProofTestCycle:
         """The probabilities of being down and of being up; if `settled`, at that point of a far
         later cycle.
         """
-        if settled:
-            times = self.first_test + self.interval - (self.first_test - times) % self.interval
         in_service, tested = self._states(times, settled)
         serving = np.where(self.available_during_test, tested[..., _WORKING], 0.0)
         taken_out = np.where(self.available_during_test, 0.0, tested[..., _WORKING])
@@ -150,11 +156,13 @@ class ProofTestCycle:
         ceiling = np.where(self.reaches(times), 1.0, np.nan)
         return np.minimum(down, ceiling), np.minimum(in_service[..., _WORKING] + serving, ceiling)
 
-    def flows(self, times: Floats) -> tuple[Floats, Floats]:
+    def flows(self, times: Floats, *, settled: bool = False) -> tuple[Floats, Floats]:
         """Failures and repairs per unit time, without those that a test brings about in an instant."""
-        in_service, tested = self._states(times)
-        failing = self.rate * in_service[..., _WORKING] + self.rate_during_test * tested[..., _WORKING]
-        return failing, (0.0 if self.repair_rate is None else self.repair_rate) * in_service[..., _IN_REPAIR]
+        in_service, tested = self._states(times, settled)
+        serving = np.where(self.available_during_test, tested[..., _WORKING], 0.0)
+        mending = (0.0 if self.repair_rate is None else self.repair_rate) * (1 - self.bad_restart)
+        failing = self.rate * in_service[..., _WORKING] + self.rate_during_test * serving
+        return failing, mending * in_service[..., _IN_REPAIR]
 
 
 def cycle_of(numbers: Sequence[Number]) -> ProofTestCycle:

@@ -37,7 +37,7 @@ class SolveCoresResponse(_message.Message):
     def __init__(self, solutions: _Optional[_Iterable[_Union[CoreSolution, _Mapping]]] = ...) -> None: ...
 
 class CoreTask(_message.Message):
-    __slots__ = ("core", "times", "max_states", "max_failures", "horizon", "absolute_error", "mean_time", "flows", "disabled_reductions", "tolerance", "all_orders", "settled", "counts")
+    __slots__ = ("core", "times", "max_states", "max_failures", "horizon", "absolute_error", "mean_time", "flows", "disabled_reductions", "tolerance", "all_orders", "settled", "counts", "across")
     CORE_FIELD_NUMBER: _ClassVar[int]
     TIMES_FIELD_NUMBER: _ClassVar[int]
     MAX_STATES_FIELD_NUMBER: _ClassVar[int]
@@ -51,6 +51,7 @@ class CoreTask(_message.Message):
     ALL_ORDERS_FIELD_NUMBER: _ClassVar[int]
     SETTLED_FIELD_NUMBER: _ClassVar[int]
     COUNTS_FIELD_NUMBER: _ClassVar[int]
+    ACROSS_FIELD_NUMBER: _ClassVar[int]
     core: Core
     times: bytes
     max_states: int
@@ -64,7 +65,8 @@ class CoreTask(_message.Message):
     all_orders: bool
     settled: bool
     counts: bool
-    def __init__(self, core: _Optional[_Union[Core, _Mapping]] = ..., times: _Optional[bytes] = ..., max_states: _Optional[int] = ..., max_failures: _Optional[int] = ..., horizon: _Optional[float] = ..., absolute_error: _Optional[float] = ..., mean_time: _Optional[bool] = ..., flows: _Optional[bool] = ..., disabled_reductions: _Optional[_Iterable[str]] = ..., tolerance: _Optional[float] = ..., all_orders: _Optional[bool] = ..., settled: _Optional[bool] = ..., counts: _Optional[bool] = ...) -> None: ...
+    across: bool
+    def __init__(self, core: _Optional[_Union[Core, _Mapping]] = ..., times: _Optional[bytes] = ..., max_states: _Optional[int] = ..., max_failures: _Optional[int] = ..., horizon: _Optional[float] = ..., absolute_error: _Optional[float] = ..., mean_time: _Optional[bool] = ..., flows: _Optional[bool] = ..., disabled_reductions: _Optional[_Iterable[str]] = ..., tolerance: _Optional[float] = ..., all_orders: _Optional[bool] = ..., settled: _Optional[bool] = ..., counts: _Optional[bool] = ..., across: _Optional[bool] = ...) -> None: ...
 
 class Core(_message.Message):
     __slots__ = ("events", "gates", "dependencies", "restrictions", "outputs", "always_active", "top", "crews", "components", "schedule")
@@ -199,7 +201,7 @@ class CoreLabel(_message.Message):
     def __init__(self, event: _Optional[int] = ..., states: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class CoreSolution(_message.Message):
-    __slots__ = ("outcomes", "probabilities", "relative_error", "error_is_estimated", "states", "transitions", "truncated", "refinable", "settling_time", "mean_time_lower", "mean_time_upper", "flow_sources", "flow_targets", "flows", "method", "seconds", "out_of_time", "counts", "scheduled")
+    __slots__ = ("outcomes", "probabilities", "relative_error", "error_is_estimated", "states", "transitions", "truncated", "refinable", "settling_time", "mean_time_lower", "mean_time_upper", "flow_sources", "flow_targets", "flows", "method", "seconds", "out_of_time", "counts", "scheduled", "across")
     OUTCOMES_FIELD_NUMBER: _ClassVar[int]
     PROBABILITIES_FIELD_NUMBER: _ClassVar[int]
     RELATIVE_ERROR_FIELD_NUMBER: _ClassVar[int]
@@ -219,6 +221,7 @@ class CoreSolution(_message.Message):
     OUT_OF_TIME_FIELD_NUMBER: _ClassVar[int]
     COUNTS_FIELD_NUMBER: _ClassVar[int]
     SCHEDULED_FIELD_NUMBER: _ClassVar[int]
+    ACROSS_FIELD_NUMBER: _ClassVar[int]
     outcomes: bytes
     probabilities: bytes
     relative_error: float
@@ -238,7 +241,8 @@ class CoreSolution(_message.Message):
     out_of_time: bool
     counts: bytes
     scheduled: bool
-    def __init__(self, outcomes: _Optional[bytes] = ..., probabilities: _Optional[bytes] = ..., relative_error: _Optional[float] = ..., error_is_estimated: _Optional[bool] = ..., states: _Optional[int] = ..., transitions: _Optional[int] = ..., truncated: _Optional[bool] = ..., refinable: _Optional[bool] = ..., settling_time: _Optional[float] = ..., mean_time_lower: _Optional[float] = ..., mean_time_upper: _Optional[float] = ..., flow_sources: _Optional[_Iterable[int]] = ..., flow_targets: _Optional[_Iterable[int]] = ..., flows: _Optional[bytes] = ..., method: _Optional[str] = ..., seconds: _Optional[float] = ..., out_of_time: _Optional[bool] = ..., counts: _Optional[bytes] = ..., scheduled: _Optional[bool] = ...) -> None: ...
+    across: bool
+    def __init__(self, outcomes: _Optional[bytes] = ..., probabilities: _Optional[bytes] = ..., relative_error: _Optional[float] = ..., error_is_estimated: _Optional[bool] = ..., states: _Optional[int] = ..., transitions: _Optional[int] = ..., truncated: _Optional[bool] = ..., refinable: _Optional[bool] = ..., settling_time: _Optional[float] = ..., mean_time_lower: _Optional[float] = ..., mean_time_upper: _Optional[float] = ..., flow_sources: _Optional[_Iterable[int]] = ..., flow_targets: _Optional[_Iterable[int]] = ..., flows: _Optional[bytes] = ..., method: _Optional[str] = ..., seconds: _Optional[float] = ..., out_of_time: _Optional[bool] = ..., counts: _Optional[bytes] = ..., scheduled: _Optional[bool] = ..., across: _Optional[bool] = ...) -> None: ...
 
 class Schedule(_message.Message):
     __slots__ = ("leaves", "actions", "disciplines", "clock", "supplies")

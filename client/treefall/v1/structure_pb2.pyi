@@ -19,6 +19,7 @@ class ChainEffect(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     CHAIN_EFFECT_WEAR: _ClassVar[ChainEffect]
     CHAIN_EFFECT_ACTION: _ClassVar[ChainEffect]
     CHAIN_EFFECT_JUMP: _ClassVar[ChainEffect]
+    CHAIN_EFFECT_DELIVERY: _ClassVar[ChainEffect]
 CHAIN_EFFECT_UNSPECIFIED: ChainEffect
 CHAIN_EFFECT_FAILURE: ChainEffect
 CHAIN_EFFECT_UNCOVERED_FAILURE: ChainEffect
@@ -26,6 +27,7 @@ CHAIN_EFFECT_REPAIR: ChainEffect
 CHAIN_EFFECT_WEAR: ChainEffect
 CHAIN_EFFECT_ACTION: ChainEffect
 CHAIN_EFFECT_JUMP: ChainEffect
+CHAIN_EFFECT_DELIVERY: ChainEffect
 
 class QuantifyGatesRequest(_message.Message):
     __slots__ = ("input", "event", "time", "patience", "budget")

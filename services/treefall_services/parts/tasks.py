@@ -39,6 +39,8 @@ class Question:
     settled: bool = False
     # Under a schedule: also the expected faults, down time and work; at infinity, per unit of time.
     counts: bool = False
+    # Under a schedule: each outcome holds the outputs twice, the second time after the actions then due.
+    across: bool = False
 
     @property
     def is_plain(self) -> bool:
@@ -84,7 +86,7 @@ class Question:
 
     def repeats(self, other: "Question") -> bool:
         mine, theirs = (
-            (q.times.tobytes(), q.mean_time, q.flows, q.horizon, q.negligible, q.settled, q.counts)
+            (q.times.tobytes(), q.mean_time, q.flows, q.horizon, q.negligible, q.settled, q.counts, q.across)
             for q in (self, other)
         )
         return mine == theirs
@@ -164,7 +166,8 @@ class Answer:
     @classmethod
     def unknown(cls, task: Task) -> "Answer":
         columns, nowhere = len(task.question.times), np.empty(0, np.int64)
-        table = Table(np.full((1, len(task.part.outputs)), UNKNOWN, np.uint8), np.ones((1, columns)))
+        outputs = len(task.part.outputs) * (1 + task.question.across)
+        table = Table(np.full((1, outputs), UNKNOWN, np.uint8), np.ones((1, columns)))
         flows = OutcomeFlows(nowhere, nowhere, np.empty((0, columns)))
         return cls(table, "none", truncated=True, mean_time=(0.0, math.inf), flows=flows)
 

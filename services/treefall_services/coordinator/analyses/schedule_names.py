@@ -7,16 +7,21 @@ from treefall_services.parts.schedule import NO_ACTION
 
 
 def leaf_names(core: Part, prepared: Prepared) -> list[str]:
-    """A plan's own random clock has the plan's name. Any other leaf with no event is an order for a spare."""
+    """A plan's own random clock has the plan's name, and an order for a spare that of its stock."""
     assert core.schedule
-    names = []
-    for leaf in core.schedule.leaves:
+    tree, names, stocks = prepared.tree, [], dict[int, str]()
+    for supply in core.schedule.supplies:
+        care = tree.event(core.sources[core.schedule.leaves[supply.users[0]].labels[0].node].number).care
+        assert care
+        assert care.stock is not None
+        stocks |= dict.fromkeys(supply.orders, tree.stocks[care.stock].origin.name)
+    for number, leaf in enumerate(core.schedule.leaves):
         fired = [core.schedule.actions[move.fires].plan for move in leaf.moves if move.fires != NO_ACTION]
         if leaf.labels:
             source = core.sources[leaf.labels[0].node]
             names.append((source.name if leaf.faulty else "") or source.origin.name)
         else:
-            names.append(prepared.tree.plans[fired[0]].origin.name if fired else "spare")
+            names.append(tree.plans[fired[0]].origin.name if fired else stocks.get(number, ""))
     return names
 
 

@@ -128,6 +128,8 @@ class ScheduledHistory:
             return "cannot fail by itself in this state"
         table = self._table(place)
         own = self._rows[0, table.column]
+        if table.calling[own]:
+            return "has failed, and waits for a spare"
         if table.waiting[own]:
             return "has failed, and its repair has to wait"
         if table.faulty[own] and any(jump.source == own != jump.target for jump in table.leaf.jumps):
@@ -150,7 +152,7 @@ class ScheduledHistory:
             move = table.leaf.moves[own]
             name = self._names[leaf]
             if table.leaf.faulty and not table.labels:
-                found[f"{name} arrives"] = number
+                found[f"a spare reaches {name}"] = number
             elif table.leaf.faulty and not table.faulty[[move.source, move.target]].any():
                 found[f"{name} is renewed" if move.repairs else f"{name} wears"] = number
         return found

@@ -116,6 +116,7 @@ def _message(task: Task, budget: Budget) -> markov_pb2.CoreTask:
         mean_time=question.mean_time,
         settled=question.settled,
         counts=question.counts,
+        across=question.across,
         flows=question.flows,
         tolerance=effort.tolerance,
         all_orders=budget.all_orders,
@@ -125,9 +126,9 @@ def _message(task: Task, budget: Budget) -> markov_pb2.CoreTask:
 
 def _answer(task: Task, solution: markov_pb2.CoreSolution) -> Answer:
     question, flows = task.question, None
-    if task.part.schedule and not solution.scheduled:
+    if (task.part.schedule and not solution.scheduled) or question.across != solution.across:
         raise ServiceError("the Markov service is too old to follow a schedule; upgrade it", "UNIMPLEMENTED")
-    outcomes = unpack_outcomes(solution.outcomes, len(task.part.outputs))
+    outcomes = unpack_outcomes(solution.outcomes, len(task.part.outputs) * (1 + question.across))
     if question.flows:
         sources, targets = (
             np.array(ends, np.int64) for ends in (solution.flow_sources, solution.flow_targets)

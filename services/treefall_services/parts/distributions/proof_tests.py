@@ -27,16 +27,9 @@ class ProofTested(Lifetime):
         return self.cycle.chances(times)
 
     def rates_of_change(self, times: Floats) -> tuple[Floats, Floats]:
-        """Leaves out the recoveries that a test brings about in an instant."""
-        cycle = self.cycle
-        taken_out = not cycle.available_during_test and np.any(cycle.test_duration)
-        if taken_out or np.any(cycle.failure_at_test) or np.any(cycle.bad_restart):
-            self.refuse(
-                "its proof test itself can take it down, in an instant, so it has no failure frequency; "
-                "ask for its unavailability"
-            )
+        """Leaves out the failures and recoveries that a test brings about in an instant."""
         self._check(times)
-        return cycle.flows(times)
+        return self.cycle.flows(times)
 
     def residual_life(self, time: float) -> float:
         self.refuse("a proof-tested event is repaired, so it has no one lifetime; ask for unavailability")

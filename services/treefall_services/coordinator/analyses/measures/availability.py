@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -69,6 +70,16 @@ def availability(
     return response
 
 
+def _cycle_bands(failures: Band, unavailability: Band) -> dict[str, Band]:
+    if not failures.upper[0]:
+        raise ModelError(Problem("in the long run the event stays as it is"))
+    return {
+        "failure_frequency": failures,
+        "mtbf": Band.between(1, 1).over(failures),
+        "mean_down_time": unavailability.over(failures),
+    }
+
+
 class _Study:
     def __init__(
         self, evaluator: Evaluator, no_frequency: Problem | None, response: measures_pb2.AvailabilityResponse
@@ -112,24 +123,24 @@ class _Study:
             self.omissions.append(
                 Problem("under a schedule, the steady state is the average over a period in the long run")
             )
-            return
-        self._store(curves(self._evaluator, [math.inf], ["steady_unavailability"], ["steady_availability"]))
+        else:
+            self._store(
+                curves(self._evaluator, [math.inf], ["steady_unavailability"], ["steady_availability"])
+            )
         with self.optional("the long-run failure frequency"):
             self._require_frequency()
             if not self._recovers:
                 raise ModelError(Problem("nothing is repaired, so the event occurs at most once"))
-            self._store(self._cycle)
+            self._store(partial(self._periodic_cycle, regime.frequency()) if regime.periodic else self._cycle)
 
     def _cycle(self) -> Finding:
         failures, evaluation = frequency(self._evaluator, np.array([math.inf]))
-        if not failures.upper[0]:
-            raise ModelError(Problem("in the long run the event stays as it is"))
-        bands = {
-            "failure_frequency": failures,
-            "mtbf": Band.between(1, 1).over(failures),
-            "mean_down_time": evaluation.failed.over(failures),
-        }
-        return Finding(bands, evaluation, 0)
+        return Finding(_cycle_bands(failures, evaluation.failed), evaluation, 0)
+
+    def _periodic_cycle(self, mean_frequency: Callable[[], Finding]) -> Finding:
+        finding, down = mean_frequency(), self.response.steady_unavailability
+        unavailability = Band(*np.array([[down.value], [down.lower], [down.upper]]))
+        return finding._replace(bands=_cycle_bands(finding.bands["mean"], unavailability))
 
     def _require_frequency(self) -> None:
         if self._no_frequency:

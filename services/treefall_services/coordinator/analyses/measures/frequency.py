@@ -1,17 +1,23 @@
 """How often the root goes from working to failed: each variable's flows, weighted by what they change."""
 
 import math
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from treefall.errors import ModelError, Problem, ServiceError
+from treefall_services.coordinator.analyses.measures.instants import InstantFailures, has_instant_failures
 from treefall_services.coordinator.combine.bands import Band
 from treefall_services.coordinator.combine.evaluator import Evaluation, Evaluator
 from treefall_services.coordinator.methods.closed_forms import closed_form
 from treefall_services.coordinator.methods.diagrams.conditionals import Conditionals
 from treefall_services.parts.outcomes import OutcomeFlows
+from treefall_services.parts.part import Part
 from treefall_services.parts.tasks import Question
 from treefall_services.support.arrays import Flags, Floats, Longs
+
+_NONE = Band.between(0.0, 0.0)
+_sudden_rates: WeakKeyDictionary[Evaluator, dict[object, Band]] = WeakKeyDictionary()
 
 
 def frequency(
@@ -19,9 +25,29 @@ def frequency(
 ) -> tuple[Band, Evaluation]:
     """For a coherent root. If the root never recovers, this is the density of its time of failure.
 
-    With `undetected`, a failure that a detected fault completes is not counted, since it trips the plant.
+    With a `horizon`, the failures in the instants of actions until then are spread evenly over it, so that
+    the mean is right. With `undetected`, a failure that a detected fault completes is not counted, since it
+    trips the plant.
     """
+    counted = ~_detected(evaluator) if undetected else None
+    sudden = _sudden_rate(evaluator, horizon) if horizon else _NONE
     evaluation = evaluator.evaluate(Question(times, flows=True, horizon=horizon))
+    flowing = frequency_from(evaluator, evaluation, counted)
+    return Band(*(one + other for one, other in zip(flowing, sudden, strict=True))), evaluation
+
+
+def _sudden_rate(evaluator: Evaluator, length: float) -> Band:
+    """A mean asks for it again with each set of times."""
+    known, key = _sudden_rates.setdefault(evaluator, {}), (length, *evaluator.solver.states.values())
+    if key not in known:
+        count = InstantFailures(evaluator).until(length) if has_instant_failures(evaluator) else _NONE
+        known[key] = count.over(Band.between(length, length))
+    return known[key]
+
+
+def frequency_from(evaluator: Evaluator, evaluation: Evaluation, counted: Flags | None = None) -> Band:
+    """From the flows in the evaluator's answers, of the variables that are `counted`; by default, of all."""
+    times = evaluation.distributions.times
     try:
         conditionals = (
             None if evaluator.logic.truncated else evaluator.logic.conditionals(evaluation.distributions)
@@ -30,13 +56,12 @@ def frequency(
         evaluator.note_deadline(error)
         conditionals = None
     if conditionals is None:
-        return Band.between(np.zeros(len(times)), math.inf), evaluation
+        return Band.between(np.zeros(len(times)), math.inf)
     part_numbers = np.array(evaluator.plan.formula.part_numbers, np.int64)
     by_part = np.argsort(part_numbers, kind="stable")
     total, rounding, all_flows = np.zeros((3, len(times)))
-    counted = ~_detected(evaluator) if undetected else np.ones(len(part_numbers), bool)
     for number, copies in enumerate(np.split(by_part, np.flatnonzero(np.diff(part_numbers[by_part])) + 1)):
-        variables = copies[counted[copies]]
+        variables = copies if counted is None else copies[counted[copies]]
         if len(variables):
             flows = _failing_flows(evaluator, number, times)
             effect, magnitude = _effects(conditionals, conditionals.starts[variables], flows)
@@ -49,7 +74,7 @@ def frequency(
         raise ModelError(Problem(f"an event's hazard is infinite at time {time:g}; ask a little later"))
     with np.errstate(invalid="ignore"):
         slack = np.where(np.isinf(total), 0, 2 * evaluation.error * rounding + _unseen(evaluator, all_flows))
-    return Band(total, np.maximum(total - slack, 0), total + slack), evaluation
+    return Band(total, np.maximum(total - slack, 0), total + slack)
 
 
 def _detected(evaluator: Evaluator) -> Flags:
@@ -96,6 +121,15 @@ def _effects(conditionals: Conditionals, starts: Longs, flows: OutcomeFlows) -> 
     return np.maximum(effects, 0).sum(axis=0), magnitudes.min(axis=0).sum(axis=0)
 
 
+def _fastest(core: Part) -> float:
+    """A bound on the rate at which it leaves any state."""
+    if core.ages:
+        return math.inf
+    if core.schedule:
+        return sum(max(move.rates) for leaf in core.schedule.leaves for move in leaf.moves)
+    return sum(core.rates())
+
+
 def _unseen(evaluator: Evaluator, all_flows: Floats) -> Floats:
     """A bound on the failures that happen while a core is in, or on its way into, an unknown outcome."""
     unknown, entering = np.zeros((2, len(all_flows)))
@@ -106,6 +140,6 @@ def _unseen(evaluator: Evaluator, all_flows: Floats) -> Floats:
         if (hidden := ~answer.table.known()).any():
             unknown += copies * answer.table.probabilities[hidden].sum(axis=0)
             entering += copies * answer.flows.amounts[hidden[answer.flows.targets]].sum(axis=0)
-            fastest += math.inf if core.ages else copies * sum(core.rates())
+            fastest += copies * _fastest(core)
     with np.errstate(invalid="ignore"):
         return np.where(unknown > 0, unknown * (fastest + all_flows), 0) + entering

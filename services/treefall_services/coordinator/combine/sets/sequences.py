@@ -17,7 +17,7 @@ from treefall_services.coordinator.prepare.budget import Budget
 from treefall_services.coordinator.prepare.problems import refuse_any
 from treefall_services.parts.kinds import Kind
 from treefall_services.parts.part import NONE, Part
-from treefall_services.parts.schedule import Jump, Leaf, Move
+from treefall_services.parts.schedule import DELIVERY, Jump, Leaf, Move
 from treefall_services.parts.tasks import Question
 from treefall_services.serving.dispatcher import Dispatcher
 from treefall_services.support.arrays import FAILED, WORKING, Floats, unpack_outcomes
@@ -185,7 +185,14 @@ def _confined_leaf(leaf: Leaf, chance: float, fault: sequences_pb2.Fault | None)
     if not chance:
         leaf = leaf._replace(initial=(1.0, *[0.0] * (len(leaf.initial) - 1)))
     if fault is None and not chance:
-        return Leaf(leaf.initial, leaf.labels, (), faulty=leaf.faulty)
+        if not leaf.jumps_at(DELIVERY):
+            return Leaf(leaf.initial, leaf.labels, (), faulty=leaf.faulty)
+        # Its planned renewals still take spares from the stock.
+        down = leaf.labels[0].places
+        return leaf._replace(
+            moves=tuple(move._replace(target=0) for move in leaf.moves if move.repairs),
+            jumps=tuple(jump._replace(target=0) if jump.target in down else jump for jump in leaf.jumps),
+        )
 
     def confined(move: Move) -> Move:
         rates = move.rates

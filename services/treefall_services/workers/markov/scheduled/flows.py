@@ -5,7 +5,8 @@ to it are sums of products of non-negative numbers.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,8 @@ _ALWAYS_DENSE = 64
 _JUMPS_AT_ONCE = 300.0
 # An ageing leg's mesh crowds towards its start, where a hazard may be infinite.
 _GRADING = 3
+# More spans than this are stepped side by side, unless they are so stiff that a step has more jumps.
+_FEW_SPANS, _MILD_JUMPS = 2, 100.0
 
 
 def matrix_of(edges: Edges, stays: Floats, counts: Floats) -> Matrix:
@@ -50,6 +53,18 @@ def squared(matrix: Floats, size: int) -> Floats:
     square[:size, :size] /= square[:size, :size].sum(axis=1, keepdims=True)
     square[size:, size:] = np.eye(len(square) - size)
     return np.where(square > TINY, square, 0.0)
+
+
+def series(rows: Floats, means: Floats, jumped: Callable[[Floats], Floats], work: Work) -> Floats:
+    """The mean of each row after a number of jumps that is Poisson distributed."""
+    term = rows * np.exp(-means)[:, None]
+    total, jumps, most = term.copy(), 0, float(means.max())
+    while jumps <= most or jumps % 4 or (term > ROUNDING * total + TINY).any():
+        work.check()
+        jumps += 1
+        term = jumped(term) * (means / jumps)[:, None]
+        total += term
+    return total
 
 
 class Flow:
@@ -88,14 +103,7 @@ class Flow:
         return rows
 
     def _series(self, rows: Floats, means: Floats) -> Floats:
-        term = rows * np.exp(-means)[:, None]
-        total, jumps, most = term.copy(), 0, float(means.max())
-        while jumps <= most or jumps % 4 or (term > ROUNDING * total + TINY).any():
-            self._work.check()
-            jumps += 1
-            term = self._jumped(term) * (means / jumps)[:, None]
-            total += term
-        return total
+        return series(rows, means, self._jumped, self._work)
 
     def _jumped(self, rows: Floats) -> Floats:
         return np.asarray(rows @ self._jump)
@@ -119,10 +127,23 @@ class AgeingFlow:
         # When each leaf was last made new.
         self.renewed = dict.fromkeys(laws, 0.0)
         self._matrices: dict[tuple[float, ...], Floats] = {}
+        # For the constant rates and then for each hazard: the rates and counts, and each state's exit rate.
+        size, width = len(counts[NONE]), sum(counts[NONE].shape)
+        self._rates, self._exits = np.zeros((1 + len(laws), width, width)), np.zeros((1 + len(laws), size))
+        for rates, exits, hazard in zip(self._rates, self._exits, (NONE, *laws), strict=True):
+            own = edges.only((edges.hazards == hazard) & (edges.sources != edges.targets))
+            np.add.at(rates, (own.sources, own.targets), own.weights)
+            exits[:], rates[:size, size:] = rates[:size].sum(axis=1), counts.get(hazard, 0.0)
 
     def advance(self, rows: Floats, start: float, spans: Floats) -> Floats:
         rows, ages = rows.copy(), [max(start - self.renewed[leaf], 0.0) for leaf in self._laws]
-        for span in np.unique(spans[spans > 0]):
+        distinct = np.unique(spans[spans > 0])
+        if len(distinct) > _FEW_SPANS:
+            exposures = self._exposures(spans, ages)
+            is_mild = (exposures @ self._exits.max(axis=1)).max(axis=1) <= _MILD_JUMPS
+            rows[is_mild] = self._side_by_side(rows[is_mild], exposures[is_mild])
+            distinct = np.unique(spans[(spans > 0) & ~is_mild])
+        for span in distinct:
             own, width = spans == span, rows.shape[1]
             if width > _ALWAYS_DENSE:
                 rows[own] = self._stepped(rows[own], span, ages)
@@ -133,13 +154,31 @@ class AgeingFlow:
         return rows
 
     def _stepped(self, rows: Floats, span: float, ages: list[float]) -> Floats:
-        mesh = span * np.linspace(0, 1, self._steps + 1) ** _GRADING
-        exposures = {NONE: np.diff(mesh)}
-        for (leaf, law), age in zip(self._laws.items(), ages, strict=True):
-            exposures[leaf] = np.diff(np.minimum(law.cumulative_hazard(age + mesh), 1e200))
-        for step in range(self._steps):
-            rows = self._over({leaf: each[step] for leaf, each in exposures.items()}, rows)
+        for exposures in self._exposures(np.array([span]), ages)[0]:
+            rows = self._over(dict(zip((NONE, *self._laws), exposures, strict=True)), rows)
         return rows
+
+    def _exposures(self, spans: Floats, ages: list[float]) -> Floats:
+        """Spans by steps by hazards. The first is the time itself, for the constant rates."""
+        mesh = np.outer(spans, np.linspace(0, 1, self._steps + 1) ** _GRADING)
+        hazards = (
+            law.cumulative_hazard(age + mesh) for law, age in zip(self._laws.values(), ages, strict=True)
+        )
+        return np.asarray(np.diff(np.minimum(np.stack([mesh, *hazards], axis=-1), 1e200), axis=1))
+
+    def _side_by_side(self, rows: Floats, exposures: Floats) -> Floats:
+        """All rows take each step together, by uniformisation, each at its own pace."""
+        size = self._exits.shape[1]
+        for step in range(self._steps if len(rows) else 0):
+            exits = exposures[:, step] @ self._exits
+            paces = np.maximum(exits.max(axis=1, keepdims=True), 1e-100)
+            stays = np.pad(1 - exits / paces, ((0, 0), (0, rows.shape[1] - size)), constant_values=1.0)
+            jumped = partial(self._jumped, stays, exposures[:, step] / paces)
+            rows = series(rows, paces[:, 0], jumped, self._work)
+        return rows
+
+    def _jumped(self, stays: Floats, factors: Floats, rows: Floats) -> Floats:
+        return sum((rows * factors[:, [n]] @ each for n, each in enumerate(self._rates)), rows * stays)
 
     def _over(self, exposures: Mapping[int, float], rows: Floats) -> Floats:
         factors = np.zeros(max(exposures) + 2)

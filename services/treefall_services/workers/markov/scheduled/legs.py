@@ -97,8 +97,13 @@ class Legs:
     def in_the_limit(self, times: Floats, readout: Matrix) -> Floats:
         """At these times after an infinitely late multiple of the period."""
         begin, period = self._time(self._settled), self._time(self._calendar.period)
-        within = begin + period - (begin - times) % period
-        return self._read(self._limit(), self._settled, within, np.zeros(len(times), np.int64), readout)
+        periods = np.ceil((times * (1 - 4 * EPSILON) - begin) / period) - 1
+        within, owners = (
+            np.clip(times - periods * period, begin, begin + period),
+            np.zeros(len(times), np.int64),
+        )
+        slack = 4 * EPSILON * np.maximum(times, within)
+        return self._read(self._limit(), self._settled, within, owners, readout, slack)
 
     def counts_per_time(self) -> Floats:
         """In the long run."""

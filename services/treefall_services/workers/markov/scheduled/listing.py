@@ -71,6 +71,8 @@ def _effect(table: LeafTable, number: int) -> "structure_pb2.ChainEffect":
         return structure_pb2.CHAIN_EFFECT_UNCOVERED_FAILURE
     if move.fires != NO_ACTION:
         return structure_pb2.CHAIN_EFFECT_ACTION
+    if move.repairs and not table.labels:
+        return structure_pb2.CHAIN_EFFECT_WEAR if move.target else structure_pb2.CHAIN_EFFECT_DELIVERY
     if move.repairs or any(holds[move.source] > holds[move.target] for _, holds in table.labels):
         return structure_pb2.CHAIN_EFFECT_REPAIR
     if table.faulty[move.target] or any(holds[move.source] < holds[move.target] for _, holds in table.labels):

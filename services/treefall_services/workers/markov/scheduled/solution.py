@@ -15,13 +15,15 @@ from treefall_services.parts.schedule import Action, Calendar
 from treefall_services.serving.work import Work
 from treefall_services.support.arrays import UNKNOWN, WORKING, Floats, pack_floats
 from treefall_services.support.cache import Cache
+from treefall_services.workers.cores import require
 from treefall_services.workers.markov.chain import Chain, Exploration
 from treefall_services.workers.markov.numerics.curves import LONGEST_DECAY, ROUNDING
-from treefall_services.workers.markov.scheduled.flows import AgeingFlow, Flow, Matrix, matrix_of
+from treefall_services.workers.markov.scheduled.flows import AgeingFlow, Flow, matrix_of
 from treefall_services.workers.markov.scheduled.legs import SETTLED, Legs, Unsettled
 from treefall_services.workers.markov.scheduled.lumping import lumped
 from treefall_services.workers.markov.scheduled.orders import Races
-from treefall_services.workers.markov.scheduled.states import Counts, Edges, States, counts_of, explore
+from treefall_services.workers.markov.scheduled.readouts import AcrossActions, Readout
+from treefall_services.workers.markov.scheduled.states import Counts, States, counts_of, explore
 from treefall_services.workers.markov.solution import solve_explored
 
 _MOST_STATES = 2**17
@@ -40,6 +42,11 @@ def solve_scheduled(
     part: Part, task: markov_pb2.CoreTask, times: Floats, work: Work
 ) -> markov_pb2.CoreSolution:
     steps = Steps(part)
+    alone = not (task.flows or task.counts or task.mean_time) and np.isfinite(times).all() and len(times) > 0
+    require(
+        not task.across or (alone and steps.schedule.is_timed),
+        "`across` needs timed actions, and finite times alone",
+    )
     if task.all_orders and part.of_kind(*ORDER_SENSITIVE, *RESTRICTIONS):
         steps.instants.pause_at_races()
     most = (
@@ -66,7 +73,7 @@ def _within(
     budget = min(task.max_states or most, work.caps.max_states, most)
     states, expanded = _explore_once(steps, task, budget, work)
     races = Races(states, work)
-    plain = not (_is_endless(task, times) or part.ages or task.flows or task.counts)
+    plain = not (_is_endless(task, times) or part.ages or task.flows or task.counts or task.across)
     solution = _in_all_orders(races, states, calendar, times) if races.matter and plain else None
     if not solution:
         if races.matter and task.counts:
@@ -77,7 +84,7 @@ def _within(
         else:
             solution = solve_explored(_exploration(states), task, times, work)
     solution.refinable &= budget < min(most, work.caps.max_states)
-    solution.states, solution.scheduled = expanded, True
+    solution.states, solution.scheduled, solution.across = expanded, True, task.across
     return solution
 
 
@@ -151,7 +158,7 @@ class _Solver:
         self, steps: Steps, calendar: Calendar, states: States, task: markov_pb2.CoreTask, work: Work
     ) -> None:
         self._calendar, self._states, self._task, self._work = calendar, states, task, work
-        self._size = len(states.initial)
+        self._size, self._actions = len(states.initial), steps.schedule.actions
         self._working = states.outcomes[states.outcome_of, 0] == WORKING
         if task.counts and states.truncated:
             raise _refuse(
@@ -187,14 +194,14 @@ class _Solver:
         legs = self._calendar.legs_until(latest)
         periods = self._affordable_periods(latest) if endless and len(states.rows) > _MOST_DENSE else 0
         dense, skipping = (False, False) if periods else self._choose(latest, legs, endless)
-        readout, sources, targets = self._readout()
+        readout = self._readout(finite)
 
         def results(steps: int) -> Floats:
             solver = self._legs(steps, dense, periods)
-            values = (
-                solver.in_the_limit(finite, readout)
+            values = readout.finish(
+                solver.in_the_limit(finite, readout.matrix)
                 if task.settled
-                else solver.at(finite, readout, skipping=skipping)
+                else solver.at(finite, readout.matrix, skipping=skipping)
             )
             limit = np.zeros((len(times) - len(finite), values.shape[1]))
             if len(limit) and not task.counts:
@@ -219,12 +226,13 @@ class _Solver:
             widest = np.bincount(states.moves.sources, minlength=1).max() + math.sqrt(self._size)
             error += ROUNDING * (2 * self._pace * latest + 50 * (walked + 1)) * (2 * widest + 8)
             error += _MOST_PERIODS * SETTLED * bool(periods)
-        values, count = found[:-2].reshape(len(times), readout.shape[1]).T, len(states.outcomes)
+        count, sources, error = len(readout.outcomes), readout.sources, error + readout.error
+        values = found[:-2].reshape(len(times), -1).T if len(times) else np.empty((count, 0))
         return markov_pb2.CoreSolution(
-            outcomes=states.outcomes.tobytes(),
+            outcomes=readout.outcomes.tobytes(),
             probabilities=pack_floats(np.minimum(values[:count], 1.0)),
             flow_sources=sources,
-            flow_targets=targets,
+            flow_targets=readout.targets,
             flows=pack_floats(values[count : count + len(sources)]),
             counts=pack_floats(values[count + len(sources) :]) if task.counts else b"",
             relative_error=error,
@@ -240,7 +248,7 @@ class _Solver:
 
     def _nothing_known(self, times: int) -> markov_pb2.CoreSolution:
         return markov_pb2.CoreSolution(
-            outcomes=bytes([UNKNOWN] * self._states.outcomes.shape[1]),
+            outcomes=bytes([UNKNOWN] * self._states.outcomes.shape[1] * (1 + self._task.across)),
             probabilities=pack_floats(np.ones(times)),
             truncated=True,
             refinable=self._states.refinable,
@@ -320,26 +328,12 @@ class _Solver:
         start = np.append(states.initial, np.zeros(counts.rates[NONE].shape[1]))
         return Legs(self._calendar, flow, jumps, self._renewals, start, self._size, work, periods)
 
-    def _readout(self) -> tuple[Matrix, list[int], list[int]]:
-        """Columns for the outcomes, the flows between them and the counts; and the ends of those flows."""
-        states, counters = self._states, self._counts.rates[NONE].shape[1]
-        count, moves = len(states.outcomes), states.moves
-        left, entered = states.outcome_of[moves.sources], states.outcome_of[moves.targets]
-        crossing = (left != entered) & self._task.flows
-        if self._task.flows and (self._laws or any(map(self._fails_outputs, states.jumps.values()))):
-            raise _refuse(
-                "it ages under a schedule, or an action can take it down at once, so no frequency is given"
-            )
-        pairs, numbers = np.unique(left[crossing] * count + entered[crossing], return_inverse=True)
-        readout = np.zeros((self._size + counters, count + len(pairs) + counters))
-        readout[np.arange(self._size), states.outcome_of] = 1
-        np.add.at(readout, (moves.sources[crossing], count + numbers), moves.weights[crossing])
-        readout[self._size :, count + len(pairs) :] = np.eye(counters)
-        return readout, (pairs // count).tolist(), (pairs % count).tolist()
-
-    def _fails_outputs(self, edges: Edges) -> bool:
-        before, after = (self._states.outcomes[self._states.outcome_of[ends]] for ends in edges[:2])
-        return bool(((after > before) & (after != UNKNOWN)).any())
+    def _readout(self, times: Floats) -> Readout | AcrossActions:
+        actions, task = self._actions, self._task
+        if task.across:
+            return AcrossActions(self._states, actions, times, task.settled)
+        renewals = {n: [actions[a] for a, own in self._renewals.items() if n in own] for n in self._laws}
+        return Readout(self._states, task, times, self._counts.rates[NONE].shape[1], self._laws, renewals)
 
     def _extrapolated(self, results: Callable[[int], Floats]) -> tuple[Floats, float]:
         """Halve the steps until two of Romberg's extrapolations agree. Their gap estimates the error."""

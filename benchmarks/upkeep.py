@@ -6,6 +6,7 @@ CORPUS is a folder with `upkeep/` and `aralia/baobab1.*`.
 import random
 import sys
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from typing import Any
 import treefall
 from treefall.laws import Exponential
 from treefall.model import BasicEvent, Element, Gate, Maintenance, Mission, Model, Parameter, Phase
+from treefall_services.support.graphs import closure
 
 YEAR = 8760.0
 
@@ -33,13 +35,18 @@ def tested_standby() -> Model:
     return treefall.loads(f"{{treefall: 1, top: T, gates: {{T: {{wsp: [A, B]}}}}, events: {{{events}}}}}")
 
 
-def phased(model: Model, count: int) -> Model:
-    """The same logic with rates that follow a stress, and in each phase the top or a gate just below it."""
+def largest_gates(model: Model) -> list[str]:
+    inputs = {each.name: each.inputs for each in model.elements if isinstance(each, Gate)}
+    return sorted(inputs, key=lambda gate: -len(closure([gate], lambda name: inputs.get(name, ()))))
+
+
+def phased(model: Model, count: int, tops: Sequence[str] = ()) -> Model:
+    """The same logic with rates that follow a stress. By default, the top and its inputs take turns."""
     draw = random.Random(1)
     gates = {each.name: each for each in model.elements if isinstance(each, Gate)}
     events = [each for each in model.elements if isinstance(each, BasicEvent)]
     stressed = [replace(each, law=Exponential(f"{draw.uniform(1e-6, 1e-5)} * stress")) for each in events]
-    tops = [*model.tops, *(name for name in gates[model.tops[0]].inputs if name in gates)]
+    tops = tops or [*model.tops, *(name for name in gates[model.tops[0]].inputs if name in gates)]
     phases = (
         Phase(f"p{n}", YEAR / count, tops[n % len(tops)], {"stress": 1.0 + n % 3}) for n in range(count)
     )
@@ -62,7 +69,11 @@ def main(corpus: Path) -> None:
     for legs in (100, 12_000):
         measure(f"{legs} equal legs", tested_standby(), times=5 * legs)
     measure("1,000 plans over 30 years", inspected_plant(1000), times=30 * YEAR, unavailability=True)
-    measure("ten phases of baobab1", phased(treefall.load(next((corpus / "aralia").glob("baobab1.*"))), 10))
+    baobab = treefall.load(next((corpus / "aralia").glob("baobab1.*")))
+    measure("ten phases of baobab1", phased(baobab, 10))
+    measure("the same at 100 times", phased(baobab, 10), times=[YEAR * n / 100 for n in range(1, 101)])
+    for name, order in (("falling", 1), ("rising", -1)):
+        measure(f"ten distinct tops of {name} size", phased(baobab, 10, largest_gates(baobab)[:10][::order]))
 
 
 if __name__ == "__main__":

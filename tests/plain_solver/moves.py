@@ -35,7 +35,7 @@ def starts(tree):
     uses = frozenset((gate.name, gate.inputs[0]) for gate in tree.spare_gates)
     drawn = [(1.0, State(uses=uses, active=active_modules(tree, uses, ())))]
     for name, event in tree.events.items():
-        if chance := getattr(event.law, "probability", 0):
+        if chance := tree.number(getattr(event.law, "probability", 0), 0):
             if event.transient:
                 raise Undefined(f"{name} is transient, and fails at the start")
             spared = 1 - chance + chance * event.restoration
@@ -65,7 +65,7 @@ def leaf_changes(tree, state):
             yield repair_rate(event), repaired(tree, state, name), False
         if name in state.down:
             continue
-        rate = getattr(event.law, "rate", 0.0)
+        rate = tree.number(getattr(event.law, "rate", 0.0), state.phase)
         if rate and not tree.is_active(name, state.active):
             rate *= tree.dormancy(name)
         stage = 1 + sum(owner == name for owner, _ in state.worn)
@@ -88,13 +88,24 @@ def leaf_changes(tree, state):
             yield from ((rate * share, after, False) for share, after in acted(tree, ended, plan))
 
 
+def next_phase(tree, state):
+    """Its demands are made in one step. A condition, which each phase must set, is drawn afresh."""
+    phase = min(state.phase + 1, len(tree.phases))
+    drawn = [(1.0, state._replace(phase=phase))]
+    for name in tree.demanded(phase):
+        chance = tree.number(tree.events[name].law.probability, phase)
+        cleared = {name} if tree.events[name].role == "conditioning" else set()
+        drawn = [(p * chance, with_failure(each, name)) for p, each in drawn] + [
+            (p * (1 - chance), each._replace(down=each.down - cleared)) for p, each in drawn
+        ]
+    return [(p, each) for p, each in drawn if p > 0]
+
+
 def after_action(tree, state, plan):
     """The (probability, state) pairs after a plan acts, or with None, after a phase ends."""
-    if plan is None:
-        return [(1.0, state._replace(phase=min(state.phase + 1, len(tree.phases))))]
     return [
         (chance * share, after)
-        for chance, changed in acted(tree, state, plan)
+        for chance, changed in (acted(tree, state, plan) if plan else next_phase(tree, state))
         for share, after in outcomes(tree, changed, state) or [(1.0, state)]
     ]
 

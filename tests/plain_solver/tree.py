@@ -3,7 +3,17 @@
 from dataclasses import replace
 
 from plain_solver.upkeep import repair_rate, with_tests_as_plans
-from treefall.model import BasicEvent, Component, Crew, Gate, MarkovChain, Mission, Stock, Transition
+from treefall.model import (
+    BasicEvent,
+    Component,
+    Crew,
+    Gate,
+    MarkovChain,
+    Mission,
+    Parameter,
+    Stock,
+    Transition,
+)
 
 SPARES = ("csp", "wsp", "hsp", "spare")
 DEPENDENCIES = ("fdep", "pdep")
@@ -48,7 +58,7 @@ class Tree:
         self.labels = {}  # event name -> (chain name, the states in which it holds)
         self.plans, self.phases = list(with_tests_as_plans(model)), ()
         self.stocks = [element for element in model.elements if isinstance(element, Stock)]
-        copies = {}
+        self.parameters, copies = {}, {}
         for element in model.elements:
             match element:
                 case BasicEvent(name=name, replicas=1):
@@ -65,6 +75,8 @@ class Tree:
                     self._add_chain(element)
                 case Crew():
                     self.crews[element.name] = element
+                case Parameter():
+                    self.parameters[element.name] = element.value
                 case Mission():
                     self.phases = element.phases
         dummies = {name for name, gate in self.gates.items() if gate.kind in DUMMIES}
@@ -90,6 +102,21 @@ class Tree:
         self.chains[chain.name] = chain
         for label, states in chain.labels.items():
             self.labels[f"{chain.name}.{label}"] = (chain.name, set(states))
+
+    def number(self, quantity, phase):
+        """A rate or a probability may be the name of a parameter, which a phase may set."""
+        if not isinstance(quantity, str):
+            return quantity
+        return self.phases[min(phase, len(self.phases) - 1)].parameters.get(
+            quantity, self.parameters[quantity]
+        )
+
+    def demanded(self, phase):
+        """The events whose probability this phase sets."""
+        settings = self.phases[phase].parameters if phase < len(self.phases) else {}
+        return [
+            name for name, event in self.events.items() if getattr(event.law, "probability", 0) in settings
+        ]
 
     def of_kind(self, *kinds):
         return [gate for gate in self.gates.values() if gate.kind in kinds]
@@ -123,7 +150,12 @@ class Tree:
             moves = self.chains[chain].transitions
             return any(move.source in states and move.target not in states for move in moves)
         planned = any(name in plan.parts for plan in self.plans)
-        return name in self.events and (planned or repair_rate(self.events[name]) > 0)
+        passes = any(name in self.demanded(phase) for phase in range(len(self.phases)))
+        return name in self.events and (
+            planned
+            or repair_rate(self.events[name]) > 0
+            or (passes and self.events[name].role == "conditioning")
+        )
 
     def _recovers(self, name):
         return any(map(self._can_recover, closure([name], self._causes)))

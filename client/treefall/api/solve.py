@@ -32,7 +32,8 @@ class Result:
     `result["name"]` finds any of them. `cross_check` has the same measures by an independent method, if that
     was asked for, and `disagreements` are those on which the two contradict each other.
     `time_unit` is "h" if the model has units: then times are in hours, and rates per hour. In a sweep
-    with a measure, `measures` has it by name.
+    with a measure, `measures` has it by name. For a phased mission, with no time and no event asked for,
+    `phases` has the unreliability at the end of each phase.
     """
 
     event: str
@@ -52,6 +53,7 @@ class Result:
     disagreements: tuple[str, ...] = ()
     time_unit: str | None = None
     measures: Mapping[str, Point] = field(default_factory=dict, hash=False)
+    phases: Mapping[str, Point] = field(default_factory=dict, hash=False)
 
     @property
     def converged(self) -> bool:
@@ -79,6 +81,8 @@ def estimates_of(result: Result) -> Iterator[tuple[str, float | None, Estimate]]
     for measure in CURVES:
         for point in getattr(result, measure):
             yield measure, point.time, point
+    for phase, point in result.phases.items():
+        yield f"unreliability, after {phase}", point.time, point
     for measure, point in result.measures.items():
         yield measure, point.time or None, point
     if result.mttf:
@@ -174,6 +178,7 @@ def _read_result(message: solver_pb2.EventResult) -> Result:
             )
             for name, each in message.measures.items()
         },
+        phases=dict(zip(message.phases, read_curve(message.by_phase), strict=True)),
         time_unit=message.time_unit or None,
         disagreements=tuple(message.disagreements),
         **read_account(message.event, message),

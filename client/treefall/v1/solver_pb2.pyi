@@ -166,7 +166,7 @@ class Curve(_message.Message):
     def __init__(self, times: _Optional[_Iterable[float]] = ..., values: _Optional[_Iterable[float]] = ..., lower: _Optional[_Iterable[float]] = ..., upper: _Optional[_Iterable[float]] = ..., confidence: _Optional[_Iterable[_Union[Confidence, _Mapping]]] = ...) -> None: ...
 
 class EventResult(_message.Message):
-    __slots__ = ("event", "unreliability", "reliability", "unavailability", "safety", "mttf", "stop", "warnings", "parts", "seconds", "fail_safe", "fail_unsafe", "cross_check", "disagreements", "time_unit", "measures", "measured_over")
+    __slots__ = ("event", "unreliability", "reliability", "unavailability", "safety", "mttf", "stop", "warnings", "parts", "seconds", "fail_safe", "fail_unsafe", "cross_check", "disagreements", "time_unit", "measures", "measured_over", "phases", "by_phase")
     class MeasuresEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -191,6 +191,8 @@ class EventResult(_message.Message):
     TIME_UNIT_FIELD_NUMBER: _ClassVar[int]
     MEASURES_FIELD_NUMBER: _ClassVar[int]
     MEASURED_OVER_FIELD_NUMBER: _ClassVar[int]
+    PHASES_FIELD_NUMBER: _ClassVar[int]
+    BY_PHASE_FIELD_NUMBER: _ClassVar[int]
     event: str
     unreliability: Curve
     reliability: Curve
@@ -208,7 +210,9 @@ class EventResult(_message.Message):
     time_unit: str
     measures: _containers.MessageMap[str, Estimate]
     measured_over: float
-    def __init__(self, event: _Optional[str] = ..., unreliability: _Optional[_Union[Curve, _Mapping]] = ..., reliability: _Optional[_Union[Curve, _Mapping]] = ..., unavailability: _Optional[_Union[Curve, _Mapping]] = ..., safety: _Optional[_Union[Curve, _Mapping]] = ..., mttf: _Optional[_Union[Estimate, _Mapping]] = ..., stop: _Optional[_Union[Stop, str]] = ..., warnings: _Optional[_Iterable[_Union[_model_pb2.Problem, _Mapping]]] = ..., parts: _Optional[_Iterable[_Union[Part, _Mapping]]] = ..., seconds: _Optional[float] = ..., fail_safe: _Optional[_Union[Curve, _Mapping]] = ..., fail_unsafe: _Optional[_Union[Curve, _Mapping]] = ..., cross_check: _Optional[_Union[EventResult, _Mapping]] = ..., disagreements: _Optional[_Iterable[str]] = ..., time_unit: _Optional[str] = ..., measures: _Optional[_Mapping[str, Estimate]] = ..., measured_over: _Optional[float] = ...) -> None: ...
+    phases: _containers.RepeatedScalarFieldContainer[str]
+    by_phase: Curve
+    def __init__(self, event: _Optional[str] = ..., unreliability: _Optional[_Union[Curve, _Mapping]] = ..., reliability: _Optional[_Union[Curve, _Mapping]] = ..., unavailability: _Optional[_Union[Curve, _Mapping]] = ..., safety: _Optional[_Union[Curve, _Mapping]] = ..., mttf: _Optional[_Union[Estimate, _Mapping]] = ..., stop: _Optional[_Union[Stop, str]] = ..., warnings: _Optional[_Iterable[_Union[_model_pb2.Problem, _Mapping]]] = ..., parts: _Optional[_Iterable[_Union[Part, _Mapping]]] = ..., seconds: _Optional[float] = ..., fail_safe: _Optional[_Union[Curve, _Mapping]] = ..., fail_unsafe: _Optional[_Union[Curve, _Mapping]] = ..., cross_check: _Optional[_Union[EventResult, _Mapping]] = ..., disagreements: _Optional[_Iterable[str]] = ..., time_unit: _Optional[str] = ..., measures: _Optional[_Mapping[str, Estimate]] = ..., measured_over: _Optional[float] = ..., phases: _Optional[_Iterable[str]] = ..., by_phase: _Optional[_Union[Curve, _Mapping]] = ...) -> None: ...
 
 class Part(_message.Message):
     __slots__ = ("kind", "name", "solver", "events", "size", "truncated", "copies", "seconds")

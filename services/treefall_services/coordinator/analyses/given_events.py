@@ -24,7 +24,9 @@ from treefall_services.coordinator.decompose.plan import Plan, plan_for
 from treefall_services.coordinator.methods.diagrams.conditionals import Conditionals, uninformed
 from treefall_services.coordinator.methods.diagrams.jobs import inline_laws
 from treefall_services.coordinator.methods.solver import PartSolver
-from treefall_services.coordinator.prepare.trees.tree import Label, TreeGate
+from treefall_services.coordinator.prepare.lowering.mission_negations import is_renewed
+from treefall_services.coordinator.prepare.lowering.missions import mission_with
+from treefall_services.coordinator.prepare.trees.tree import Event, Label, TreeGate
 from treefall_services.parts.outcomes import Table
 from treefall_services.parts.tasks import Question
 from treefall_services.serving.dispatcher import Dispatcher
@@ -66,6 +68,12 @@ class Sampled(NamedTuple):
     runs: int
 
 
+def is_mended_mission(subject: Subject) -> bool:
+    """A part that has failed a mission may be as new by its end, so its state then says little."""
+    events = (node for node in subject.prepared.tree.nodes if isinstance(node, Event))
+    return bool(mission_with(subject.prepared.model, subject.name)) and any(map(is_renewed, events))
+
+
 class Conditioner:
     def __init__(self, subject: Subject, dispatcher: Dispatcher) -> None:
         tree = subject.prepared.tree.copy()
@@ -84,7 +92,13 @@ class Conditioner:
         # By the number of each core.
         self._leaves = leaves
         self._events = {
-            number: CoreEvents(plan.parts[number], [*leaves[number]], self.evaluator.resources, budget)
+            number: CoreEvents(
+                plan.parts[number],
+                [*leaves[number]],
+                self.evaluator.resources,
+                budget,
+                ever=is_mended_mission(subject),
+            )
             for number in leaves
         }
 

@@ -1,21 +1,33 @@
 """Which roots a solve needs, and which measures each of them gives."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from itertools import filterfalse
 from typing import NamedTuple
 
 from treefall.errors import ModelError, Problem
+from treefall.model import events_of
 from treefall.v1 import solver_pb2
+from treefall_services.coordinator.analyses.measures.phases import MissionPlan, static_mission_plan
 from treefall_services.coordinator.decompose.plan import Plan, first_failure_plan, plan_for
 from treefall_services.coordinator.decompose.pruning import gains_from_pruning
+from treefall_services.coordinator.decompose.schedules import is_scheduled
 from treefall_services.coordinator.decompose.widening import as_one_part
+from treefall_services.coordinator.methods.chain import chain_problems
 from treefall_services.coordinator.prepare.coherence import incoherence
+from treefall_services.coordinator.prepare.lowering.missions import mission_of
 from treefall_services.coordinator.prepare.preparation import Prepared
 from treefall_services.coordinator.prepare.trees import roots
 from treefall_services.coordinator.prepare.trees.naming import number_of
 from treefall_services.coordinator.prepare.trees.tree import Event, Tree
+from treefall_services.parts.schedule import Calendar
 
 Planner = Callable[[Tree, list[int], frozenset[str]], Plan]
+
+_MOST_PHASES_SHOWN = 50
+_MOST_SCHEDULED, _SMALL_CORE_EVENTS, _SMALL_CORE_STAGES = 500, 4, 100
+# To explore a small chain costs about as much as to follow it through so many legs.
+_MOST_LEGS, _LEGS_TO_EXPLORE = 25_000, 100
 
 
 class Goal(NamedTuple):
@@ -37,7 +49,9 @@ def goals_of(
 ) -> tuple[list[Goal], dict[str, list[Problem]]]:
     """The goals, and for each event the warnings on what its figures mean."""
     notes = {name: list(_meaning(prepared, name, request)) for name in names}
-    together = [] if request.mttf or request.safety else _sharing_a_plan(prepared, notes)
+    missions = _mission_planners(prepared, names, request)
+    plain = {name: own for name, own in notes.items() if name not in missions}
+    together = [] if request.mttf or request.safety else _sharing_a_plan(prepared, plain)
     unavailability = ["unavailability"] if request.unavailability else []
     goals = (
         [Goal(together, plan_for, ["unreliability", *unavailability], ["reliability"])] if together else []
@@ -47,11 +61,14 @@ def goals_of(
             [name], _lifelong if request.mttf else _first_failure, ["unreliability"], ["reliability"]
         )
         if number_of(prepared.tree, name) not in prepared.tree.recovering:
-            goals.append(first_failure._replace(failed=["unreliability", *unavailability]))
+            planner = missions.get(name, first_failure.planner)
+            goals.append(first_failure._replace(planner=planner, failed=["unreliability", *unavailability]))
         elif unavailability:
             goals += [
                 Goal([name], plan_for, unavailability),
-                first_failure._replace(optional=not request.mttf),
+                first_failure._replace(
+                    optional=not (request.mttf or _is_light(first_failure, prepared, request))
+                ),
             ]
         else:
             goals.append(first_failure)
@@ -59,6 +76,54 @@ def goals_of(
             goals.append(Goal([name], _below(roots.failed_unsafely), ["fail_unsafe"], ["safety"]))
             goals.append(Goal([name], _below(roots.failed_safely), ["fail_safe"]))
     return goals, notes
+
+
+def _is_light(goal: Goal, prepared: Prepared, request: solver_pb2.SolveRequest) -> bool:
+    """Whether its plans and tests fall into small chains that take a few seconds at most, however many."""
+    scheduled = sum(isinstance(node, Event) and is_scheduled(node) for node in prepared.tree.nodes)
+    if not 0 < scheduled <= _MOST_SCHEDULED:
+        return False
+    try:
+        plan = goal.plan(prepared.tree, frozenset(request.budget.disabled_reductions))
+    except ModelError:
+        return False
+    time, legs = max(request.times, default=prepared.model.mission_time or 0.0), 0.0
+    for core in plan.distinct_cores().values():
+        stages = math.prod(core.nodes[event].phases + 1 for event in core.events)
+        if (
+            len(core.events) > _SMALL_CORE_EVENTS
+            or stages > _SMALL_CORE_STAGES
+            or core.ages
+            or any(chain_problems(core))
+        ):
+            return False
+        legs += _LEGS_TO_EXPLORE + (Calendar(core.schedule.actions).legs_until(time) if core.schedule else 0)
+    return legs <= _MOST_LEGS
+
+
+def _mission_planners(
+    prepared: Prepared, names: Sequence[str], request: solver_pb2.SolveRequest
+) -> dict[str, Planner]:
+    """With no time and no event asked for, a mission also gives the figure of each phase."""
+    mission, tree = mission_of(prepared.model), prepared.tree
+    if not mission:
+        return {}
+    wanted = not (request.times or request.event) and request.budget.method != "simulation"
+    ends = dict(zip((phase.name for phase in mission.phases), tree.phase_ends, strict=True))
+    ends = ends if wanted and 1 < len(ends) <= _MOST_PHASES_SHOWN else {}
+
+    def planner(tree: Tree, numbers: list[int], disabled: frozenset[str]) -> Plan:
+        if numbers[0] in tree.last_phases:
+            times = [*(request.times or tree.phase_ends[-1:]), *ends.values()]
+            plan = static_mission_plan(tree, numbers[0], times, disabled)
+        else:
+            plan = MissionPlan(**vars(first_failure_plan(tree, numbers[0], disabled)))
+        # An early phase's figure can be far smaller, and so cost a simulation far more.
+        is_simulated = any(any(chain_problems(core)) for core in plan.cores.values())
+        plan.ends = ends if numbers == [prepared.tree.numbers[mission.name]] and not is_simulated else {}
+        return plan
+
+    return dict.fromkeys(set(names).intersection(events_of(mission)), planner)
 
 
 def _meaning(prepared: Prepared, name: str, request: solver_pb2.SolveRequest) -> Iterator[Problem]:

@@ -6,7 +6,12 @@ import numpy as np
 
 from treefall.errors import ModelError
 from treefall.v1 import analysis_pb2, solver_pb2
-from treefall_services.coordinator.analyses.given_events import Conditioned, Conditioner, Sampled
+from treefall_services.coordinator.analyses.given_events import (
+    Conditioned,
+    Conditioner,
+    Sampled,
+    is_mended_mission,
+)
 from treefall_services.coordinator.combine.bands import NEGLIGIBLE, Band
 from treefall_services.coordinator.combine.sets import fussell_vesely
 from treefall_services.coordinator.combine.sets.families import Causes, find_causes
@@ -234,6 +239,9 @@ def _warn_of_meaning(subject: Subject, given: Conditioned, under_repair: bool) -
         subject.warnings.append(problem)
     if under_repair:
         text = "events are repaired, so importance refers to the unavailability, not the unreliability"
+        subject.warnings.append(subject.problem(text))
+    if is_mended_mission(subject):
+        text = "parts are repaired or renewed, so a part counts as failed if it has failed at any time so far"
         subject.warnings.append(subject.problem(text))
     if not given.root.any():
         subject.warnings.append(

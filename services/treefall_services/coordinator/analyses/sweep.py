@@ -33,6 +33,9 @@ def sweep(
                 response.responses.append(studies.solve(request.request, request.measure, work, dispatcher))
             else:
                 response.responses.append(solve(request.request, work, dispatcher))
+                for result in response.responses[-1].results:
+                    result.ClearField("phases")
+                    result.ClearField("by_phase")
         except ModelError as error:
             setting = f" (with {request.parameter} = {value:g})"
             raise ModelError(

@@ -8,6 +8,7 @@ from treefall import wire
 from treefall.errors import Problem
 from treefall.v1 import solver_pb2
 from treefall_services.coordinator.analyses.goals import Goal
+from treefall_services.coordinator.analyses.measures.phases import BY_PHASE, MissionPlan
 from treefall_services.coordinator.combine.evaluator import Evaluator
 from treefall_services.coordinator.combine.figures import Reported
 from treefall_services.coordinator.combine.tightening import CONVERGED, RUNNING, Progress
@@ -20,6 +21,8 @@ class _EventTally:
     figures: dict[str, Reported] = field(default_factory=dict)
     # Each evaluator that has served it, with the number of its root there.
     roots: dict[Evaluator, int] = field(default_factory=dict)
+    # When each phase ends that has a figure.
+    ends: dict[str, float] = field(default_factory=dict)
     stop: solver_pb2.Stop = CONVERGED
     seconds: float = 0.0
 
@@ -51,6 +54,7 @@ class Tally:
             }
             entry.figures |= figures
             entry.roots[evaluator] = root
+            entry.ends = evaluator.plan.ends if isinstance(evaluator.plan, MissionPlan) else entry.ends
             entry.seconds += (now - self._updated) / len(goal.events)
             if progress.stop != RUNNING:
                 entry.goals_left -= 1
@@ -82,9 +86,11 @@ class Tally:
             parts=[part for evaluator, root in roots for part in evaluator.parts(root)],
             seconds=entry.seconds,
             time_unit=self.time_unit,
+            phases=entry.ends,
         )
         for measure, figure in entry.figures.items():
+            times = [*entry.ends.values()] if measure == BY_PHASE else self.times
             getattr(result, measure).CopyFrom(
-                figure.to_estimate() if measure == "mttf" else figure.to_curve(self.times)
+                figure.to_estimate() if measure == "mttf" else figure.to_curve(times)
             )
         return result

@@ -4,18 +4,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from treefall_services.parts.distributions.lifetime import Lifetime
-from treefall_services.support.arrays import EPSILON, Floats
+from treefall_services.parts.distributions.lifetime import Lifetime, Number
+from treefall_services.support.arrays import EPSILON, Flags, Floats
+
+
+def has_begun(start: Number, times: Floats) -> Flags:
+    """At the very instant of its start, the phase before it still lasts."""
+    return np.asarray(times * (1 - 4 * EPSILON) > start)
 
 
 @dataclass(frozen=True, slots=True)
 class Begun(Lifetime):
-    """Holds after `start`. At that very instant, the phase before it still lasts."""
+    """Holds after `start`."""
 
     start: float
 
     def chances(self, times: Floats) -> tuple[Floats, Floats]:
-        begun = times * (1 - 4 * EPSILON) > self.start
+        begun = has_begun(self.start, times)
         return begun.astype(float), (~begun).astype(float)
 
     def cumulative_hazard(self, ages: Floats) -> Floats:
@@ -23,7 +28,8 @@ class Begun(Lifetime):
         return np.where(ages > self.start * (1 + 1e-10), np.inf, 0.0)
 
     def rates_of_change(self, times: Floats) -> tuple[Floats, Floats]:
-        self.refuse("a mission can fail in the instant in which a phase begins, so it has no failure rate")
+        """Its jump is no flow, so these do not add up to a mission's failures."""
+        return np.zeros(len(times)), np.zeros(len(times))
 
     def residual_life(self, time: float) -> float:
         return max(self.start - time, 0.0)
@@ -60,7 +66,10 @@ class InPhase(Lifetime):
         return -np.expm1(-hazard), np.exp(-hazard)
 
     def rates_of_change(self, times: Floats) -> tuple[Floats, Floats]:
-        self.refuse("a mission ends, so it has no failure rate; ask for its unreliability")
+        lasts = (has_begun(self.start, times) | (not self.start)) & ~has_begun(self.end, times)
+        before = self.law.chances(np.array([self.age]))[1] if self.start else 1.0
+        density = self.speed * self.law.rates_of_change(self._ages(times))[0]
+        return np.where(lasts, density / np.maximum(before, 1e-300), 0.0), np.zeros(len(times))
 
     def residual_life(self, time: float) -> float:
         return max(self.end - time, 0.0)

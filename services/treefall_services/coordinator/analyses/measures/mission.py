@@ -28,7 +28,7 @@ _CELLS = 1_000_000
 _MOST_COLUMNS = 20_000
 
 
-def _breakpoints(evaluator: Evaluator, length: float) -> Floats:
+def breakpoints(evaluator: Evaluator, length: float) -> Floats:
     found = [np.empty(0)]
     for part in evaluator.plan.parts:
         if part.schedule and Calendar(part.schedule.actions).legs_until(length) > _MOST_NODES:
@@ -49,7 +49,7 @@ class MissionMean:
         self._tolerance = evaluator.budget.tolerance
         self._length = length
         self._columns = min(max(64, _CELLS // max(1, len(evaluator.plan.outputs))), _MOST_COLUMNS)
-        self._edges = np.union1d([0.0, length], _breakpoints(evaluator, length) if edges is None else edges)
+        self._edges = np.union1d([0.0, length], breakpoints(evaluator, length) if edges is None else edges)
         self._step = 1 / 8
         # The last times, stretches by nodes, and the upper bounds there.
         self._curve = np.zeros((2, 0, 0))
@@ -109,6 +109,17 @@ def mean_unavailability(evaluator: Evaluator, length: float) -> MissionMean:
     return MissionMean(evaluator, unavailability, length)
 
 
-def mean_failure_frequency(evaluator: Evaluator, length: float) -> MissionMean:
+def mean_failure_frequency(evaluator: Evaluator, length: float) -> Callable[[], Finding]:
     """The PFH, for a coherent root."""
+    tree = evaluator.plan.tree
+
+    def at_most_once() -> Finding:
+        evaluation = evaluator.evaluate(Question(np.array([length])))
+        return Finding({"mean": evaluation.failed.over(Band.between(length, length))}, evaluation, 0)
+
+    # A mission can also fail in the instant in which a phase begins, which no rate of change tells.
+    if tree.phase_ends and evaluator.plan.roots[0] not in tree.recovering:
+        for origin in (node.origin for node in tree.nodes if getattr(node.origin, "detected", False)):
+            raise ModelError(origin.problem("a mission counts every failure; drop `detected`"))
+        return at_most_once
     return MissionMean(evaluator, lambda times: frequency(evaluator, times, length, undetected=True), length)

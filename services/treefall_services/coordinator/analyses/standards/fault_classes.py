@@ -11,6 +11,7 @@ from treefall.v1 import solver_pb2
 from treefall_services.coordinator.analyses.sets import single_points
 from treefall_services.coordinator.combine.subject import Subject
 from treefall_services.coordinator.prepare.budget import Budget
+from treefall_services.coordinator.prepare.lowering.missions import mission_with
 from treefall_services.coordinator.prepare.preparation import Prepared
 from treefall_services.coordinator.prepare.problems import one_warning
 from treefall_services.coordinator.prepare.risk.mechanisms import CLASSES, fault
@@ -38,6 +39,10 @@ def classify(
     prepared: Prepared, event: str, budget: Budget, work: Work, workers: Dispatcher
 ) -> tuple[list[PartFaults], list[Problem]]:
     """The parts that the event depends on, which are the safety-related ones, and warnings."""
+    if mission := mission_with(prepared.model, event):
+        raise ModelError(
+            mission.problem("a fault's class changes with the phase; name a phase's top (--event)")
+        )
     tree, root = prepared.tree, number_of(prepared.tree, event)
     below = closure([root], tree.causes())
     alone = single_points(Subject(prepared, event, root, 1.0, budget, [], perf_counter()), work, workers)

@@ -12,7 +12,7 @@ import numpy as np
 
 from treefall.errors import ModelError, Problem
 from treefall.laws import Exponential, OnDemand, PeriodicTest, Probability
-from treefall.model import BasicEvent, Element, Maintenance, Mission, Model
+from treefall.model import BasicEvent, Element, Maintenance, Model
 from treefall_services.coordinator.combine.bands import Band
 from treefall_services.coordinator.combine.evaluator import Evaluator
 from treefall_services.coordinator.combine.tightening import Finding
@@ -47,13 +47,14 @@ def cycle_of(prepared: Prepared, event: str, flight: float) -> Cycle | None:
             raise ModelError(
                 node.origin.problem("per flight hour, an event needs a constant rate or probability")
             )
-    if plan := next(
-        (each for each in prepared.model.elements if isinstance(each, Maintenance | Mission)), None
-    ):
-        raise ModelError(plan.problem('per flight hour, there are no plans or phases; use "check_interval"'))
+    if plan := next((each for each in prepared.model.elements if isinstance(each, Maintenance)), None):
+        raise ModelError(plan.problem('per flight hour, there are no plans; use "check_interval"'))
     latent = [node.origin for node in leaves.values() if isinstance(node.origin.law, PeriodicTest)]
     if not latent:
         return None
+    if tree.phase_ends:
+        cause = "in a phased mission every part starts as new, so none stays failed from flight to flight"
+        raise ModelError(latent[0].problem(f"{cause}; give it a probability at the start (on_demand)"))
     if any(isinstance(node, Label) for node in below) or plan_for(tree.copy(), [root], frozenset()).cores:
         raise ModelError(
             Problem("with latent faults, a figure per flight hour needs a static tree", element=event)

@@ -21,6 +21,7 @@ from treefall_services.coordinator.decompose.plan import Plan, first_failure_pla
 from treefall_services.coordinator.prepare.budget import Budget
 from treefall_services.coordinator.prepare.coherence import incoherence
 from treefall_services.coordinator.prepare.lowering import lower
+from treefall_services.coordinator.prepare.lowering.missions import drop_repeated_tops
 from treefall_services.coordinator.prepare.preparation import Prepared
 from treefall_services.coordinator.prepare.trees.naming import number_of
 from treefall_services.serving.dispatcher import Dispatcher
@@ -96,6 +97,7 @@ class Gauge:
 
     def _first_failure_rate(self, prepared: Prepared, length: float) -> solver_pb2.Estimate:
         tree = prepared.tree.copy()
+        drop_repeated_tops(tree, length)
         plan = first_failure_plan(tree, number_of(tree, self.event), self.budget.disabled)
         return _divided(
             self._solve(plan, lambda evaluator: curves(evaluator, [length], ["mean"], [])), length

@@ -13,6 +13,8 @@ from treefall_services.coordinator.analyses import sets
 from treefall_services.coordinator.analyses.standards.gauge import Gauge
 from treefall_services.coordinator.combine.subject import Subject
 from treefall_services.coordinator.prepare.budget import read_budget
+from treefall_services.coordinator.prepare.lowering.missions import mission_with, reach
+from treefall_services.coordinator.prepare.lowering.static_missions import is_marker
 from treefall_services.coordinator.prepare.preparation import Prepared, prepare
 from treefall_services.coordinator.prepare.trees.naming import number_of
 from treefall_services.coordinator.prepare.trees.tree import Event, Label
@@ -73,9 +75,13 @@ def _subject_gauge(subject: analysis_pb2.Subject, work: Work, dispatcher: Dispat
 
 
 def _leaves(prepared: Prepared, event: str) -> Iterator[Event | Label]:
-    tree = prepared.tree
-    for number in sorted(closure([number_of(tree, event)], tree.causes())):
+    """For a mission, the parts as the model has them, and not by phase."""
+    tree, mission = prepared.tree, mission_with(prepared.model, event)
+    names = [phase.top for phase in mission.phases] if mission else [event]
+    for number in sorted(closure((number_of(tree, name) for name in names), tree.causes())):
         node = tree.nodes[number]
+        if is_marker(node):
+            continue
         if isinstance(node, Event | Label) and node.name and getattr(node.origin, "role", "") != "house":
             yield node
 
@@ -141,6 +147,10 @@ def _weigh_sets(
     warnings, leaves = list(gauge.warnings), list(_leaves(prepared, gauge.event))
     if label := next((leaf for leaf in leaves if isinstance(leaf, Label)), None):
         raise ModelError(label.origin.problem("--measure weighs only sets of basic events; drop it"))
+    if mission := mission_with(prepared.model, gauge.event):
+        if measure == "pfd_avg":
+            raise ModelError(mission.problem("a mission's cut sets have no pfd_avg; drop --measure"))
+        reach(prepared.tree, gauge.time)
     subject = Subject(
         prepared,
         gauge.event,
@@ -162,7 +172,10 @@ def _weigh_sets(
     members = {leaf.name for leaf in leaves if getattr(leaf.origin, "law", None) != Probability(1.0)}
     for each in response.sets:
         others = dict.fromkeys(members.difference(each.events), False)
-        each.probability = gauge.read(measure, prepared, others).value
+        # A mission fails at most once, so its rates are its probability over its length.
+        each.probability = (
+            each.probability / (gauge.time or 1) if mission else gauge.read(measure, prepared, others).value
+        )
     summary.total, summary.measure = math.fsum(each.probability for each in response.sets), measure
     response.sets.sort(key=lambda each: -float(f"{each.probability:.6g}"))
     del response.sets[min(request.limit, sum(each.probability >= query.cutoff for each in response.sets)) :]

@@ -153,3 +153,14 @@ def test_a_range_with_no_proof_says_that_it_is_an_estimate():
     assert result.estimated
     assert any("estimate" in warning for warning in result.warnings)
     assert (cut.lower, cut.upper) == close((math.exp(-1), 1 + math.expm1(-2) / 2), 1e-5)
+
+
+def test_an_uncertain_lead_time_is_sampled():
+    stock = "parts: [A], size: 0, lead_time: 'uniform_deviate(1, 2)', stages: 1"
+    source = model(f"top: A, events: {{A: {{rate: 1, repair: 2}}}}, stocks: {{S: {{{stock}}}}}")
+    result = treefall.uncertainty(source, unavailability=True, samples=20)
+    assert_uniform_gives(result, lambda lead: (lead + 0.5) / (lead + 1.5), 1, 2)
+
+
+def test_plans_play_no_part_in_equivalence():
+    assert treefall.equivalent(inspected(), model("top: A, events: {A: {probability: 0.1}}"))

@@ -1,6 +1,7 @@
 """Compare: two static trees are equivalent if their XOR has no minimal set; its smallest tells them apart."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,8 +13,9 @@ from treefall_services.coordinator.combine.sets.items import Item, Variable, exc
 from treefall_services.coordinator.combine.subject import Subject, read_subject
 from treefall_services.coordinator.decompose.formula import Formula
 from treefall_services.coordinator.decompose.plan import Plan, plan_for
+from treefall_services.coordinator.prepare.lowering.static_missions import is_marker
 from treefall_services.coordinator.prepare.problems import listed
-from treefall_services.coordinator.prepare.trees.tree import Label
+from treefall_services.coordinator.prepare.trees.tree import Event, Label, Tree
 from treefall_services.serving.dispatcher import Dispatcher
 from treefall_services.serving.work import Work
 
@@ -40,12 +42,21 @@ def compare(
     return response
 
 
+def _without_upkeep(tree: Tree) -> Tree:
+    """Repairs and plans change how likely a state is, but not in which states a static tree fails."""
+    nodes = [
+        node._replace(repair=0.0, care=None) if isinstance(node, Event) and not is_marker(node) else node
+        for node in tree.nodes
+    ]
+    return replace(tree.copy(), nodes=nodes, plans=[], stocks=[])
+
+
 class _Side:
     """One tree's formula, with each leaf as a threshold over the names of events and modes."""
 
     def __init__(self, subject: Subject) -> None:
         self.subject = subject
-        plan = plan_for(subject.prepared.tree.copy(), [subject.number], frozenset())
+        plan = plan_for(_without_upkeep(subject.prepared.tree), [subject.number], frozenset())
         if core := next(iter(plan.cores.values()), None):
             message = (
                 f'depends on the order of failures, through "{core.origin.name}"; '

@@ -107,8 +107,9 @@ class MeanTime:
             )
         for core in self._evaluator.cores.values():
             if core.schedule and core.schedule.is_timed:
-                cause = "under a schedule, a mean life is given from time 0 only"
-                raise ModelError(core.origin.problem(f"{cause}; ask for the MTTF (solve --mttf)"))
+                raise ModelError(
+                    core.origin.problem("under a schedule, a mean life needs one chain for the tree")
+                )
         while True:
             grid = self._origin + self._grid.times()
             columns = np.unique(np.concatenate([[self._origin, math.inf], grid, times]))

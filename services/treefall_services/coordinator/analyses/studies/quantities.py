@@ -31,7 +31,7 @@ _PROBABILITIES = (
 _RANGES = {
     **dict.fromkeys(_PROBABILITIES, PROBABILITY),
     **dict.fromkeys(("shape", "scale", "stddev", "interval"), POSITIVE),
-    **dict.fromkeys(("every", "first", "age", "duration", "repair_time"), POSITIVE),
+    **dict.fromkeys(("every", "first", "age", "duration", "repair_time", "lead_time"), POSITIVE),
     **dict.fromkeys(("mean", "priority"), FINITE),
 }
 _EVENT_FIELDS = ("dormancy", "repair", "coverage", "restoration")

@@ -81,9 +81,8 @@ def request_problems(
 def _keeps_its_plan(nominal: SolvedRisk, census: Census) -> bool:
     """Whether only the laws and repair rates of parts vary, so that all samples can share one plan."""
     tree = nominal.evaluator.plan.tree
-    numbers = [
-        text for plan in tree.plans for field, text in expressions_in(plan.origin) if "cost" not in field
-    ]
+    services = [*(plan.origin for plan in tree.plans), *(stock.origin for stock in tree.stocks)]
+    numbers = [text for each in services for field, text in expressions_in(each) if "cost" not in field]
     for event in (node.origin for node in tree.nodes if isinstance(node, Event) and node.care):
         numbers += map(
             str, filter(None, (event.repair_time, event.repair_spread, event.threshold, event.priority))

@@ -21,8 +21,6 @@ from treefall_services.coordinator.prepare.lowering.missions import mission_of, 
 from treefall_services.coordinator.prepare.preparation import Prepared, prepare_model, read_model
 
 NO_PHASE = -1
-# Costs bear on no risk. What a phase sets is varied where it is read.
-_LEFT_ALONE = ("cost", "renewal_cost", "failure_cost", "downtime_cost", "parameters")
 
 
 class Number(NamedTuple):
@@ -90,7 +88,8 @@ class Variation:
         return [] if field == "duration" else phases_setting(self.phases, quantity, self.point)
 
     def _is_uncertain(self, field: str, text: str) -> bool:
-        if field in _LEFT_ALONE:
+        # Costs bear on no risk. What a phase sets is varied where it is read.
+        if field.endswith("cost") or field == "parameters":
             return False
         setting = (self.phases[phase].parameters for phase in self._setting(field, text))
         return any([self.census.is_uncertain(text), *(self.census.is_uncertain(text, s) for s in setting)])

@@ -29,7 +29,7 @@ class UnenclosedError(Exception):
     """No proof is at hand for the range over these intervals."""
 
 
-class Axis(NamedTuple):
+class BoxAxis(NamedTuple):
     """A rate that acts for a time of at most `exposure`, or a chance that is drawn at most so often."""
 
     low: float
@@ -38,14 +38,14 @@ class Axis(NamedTuple):
     is_chance: bool = False
 
 
-def enclosed(axes: Sequence[Axis], solve: Solve, most_points: int) -> tuple[Floats, Floats]:
+def enclosed(axes: Sequence[BoxAxis], solve: Solve, most_points: int) -> tuple[Floats, Floats]:
     """Bounds on each probability. They hold however few points are allowed, but are then wider."""
     wide = [axis for axis in axes if axis.low < axis.high]
     if len(wide) > _MOST_AXES or not all(
         axis.low > 0 and axis.exposure < np.inf and not (axis.is_chance and axis.high == 1) for axis in wide
     ):
         raise UnenclosedError
-    search = _Search(axes, solve)
+    search = _BoxSearch(axes, solve)
     boxes = search.bounded([np.array([np.zeros(len(axes)), [axis.low < axis.high for axis in axes]])])
     while True:
         limits = np.array([each for _, each in boxes])
@@ -61,10 +61,10 @@ def enclosed(axes: Sequence[Axis], solve: Solve, most_points: int) -> tuple[Floa
         boxes = [each for place, each in enumerate(boxes) if place not in due] + search.bounded(halves)
 
 
-class _Search:
+class _BoxSearch:
     """A box is two rows of shares of the axes. Limits are two rows: on -log P and on log P, from above."""
 
-    def __init__(self, axes: Sequence[Axis], solve: Solve) -> None:
+    def __init__(self, axes: Sequence[BoxAxis], solve: Solve) -> None:
         self._solve = solve
         self._low, self._high, self._exposures, chances = np.array(axes, float).T
         self._chances, self._wide = chances > 0, self._low < self._high

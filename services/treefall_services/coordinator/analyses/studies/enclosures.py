@@ -13,7 +13,7 @@ import numpy as np
 from treefall.errors import ModelError
 from treefall.laws import PeriodicTest
 from treefall.model import BasicEvent
-from treefall_services.coordinator.analyses.studies.box_search import Axis, UnenclosedError, enclosed
+from treefall_services.coordinator.analyses.studies.box_search import BoxAxis, UnenclosedError, enclosed
 from treefall_services.coordinator.analyses.studies.core_enclosures import corner_tables, outcome_ranges
 from treefall_services.coordinator.analyses.studies.interval_arithmetic import Interval, IntervalScope
 from treefall_services.coordinator.analyses.studies.quantities import Census, Slot, Subject, draws_itself
@@ -78,7 +78,7 @@ class Encloser:
         self, variable: int, ranges: Mapping[int, Mapping[int, Interval]], most_points: int
     ) -> tuple[Bytes, Floats, Floats]:
         """The outcomes, and bounds on the probability of each. Equal expressions share an axis."""
-        variants, axes = self._variants, dict[object, Axis]()
+        variants, axes = self._variants, dict[object, BoxAxis]()
         core = variants.plan.cores.get(variable)
         readers: dict[tuple[int, int], int] = {}
         for subject, slots in self.varying[variable]:
@@ -88,7 +88,7 @@ class Encloser:
                 key = (id(subject), place) if draws_itself(str(text)) else text
                 copies = sum(source.origin is subject for source in core.sources) if core else 1
                 exposure = copies * variants.time + (axes[key].exposure if key in axes else 0)
-                axes[key] = Axis(*ranges[id(subject)][place], exposure)
+                axes[key] = BoxAxis(*ranges[id(subject)][place], exposure)
                 readers[id(subject), place] = list(axes).index(key)
         outcomes: dict[bytes, None] = {}
 

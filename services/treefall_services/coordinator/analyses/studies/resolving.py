@@ -13,7 +13,7 @@ from treefall.model import BasicEvent, Maintenance
 from treefall.v1 import solver_pb2, studies_pb2
 from treefall_services.coordinator.analyses.standards.studies import require_risk, risk_gauge
 from treefall_services.coordinator.analyses.studies.box_search import (
-    Axis,
+    BoxAxis,
     UnenclosedError,
     enclosed,
     estimated,
@@ -118,7 +118,7 @@ class Resolver:
     def by_boxes(self, ranges: list[Interval], most_points: int) -> Interval:
         self._require_probability()
         numbers = self.variation.numbers
-        axes = [Axis(*ends, *self._exposure(number)) for number, ends in zip(numbers, ranges, strict=True)]
+        axes = [BoxAxis(*ends, *self._exposure(number)) for number, ends in zip(numbers, ranges, strict=True)]
         lower, upper = enclosed(axes, self._bounds_at, most_points)
         return Interval(lower.item(), upper.item())
 
@@ -140,7 +140,7 @@ class Resolver:
             raise UnenclosedError
 
     def _exposure(self, number: Number) -> tuple[float, bool]:
-        """The last two fields of an `Axis`."""
+        """The last two fields of a `BoxAxis`."""
         tree, time = self._prepared.tree, self.risk.time
         count, field = len(events_reading(tree, number)), number.field
         laws = {type(each.law) if isinstance(each, BasicEvent) else type(each) for each in number.owners}

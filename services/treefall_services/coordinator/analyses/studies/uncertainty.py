@@ -52,7 +52,7 @@ def uncertainty(
 ) -> studies_pb2.UncertaintyResponse:
     started = time.perf_counter()
     refuse_any(request_problems(request))
-    study = _Study(request, work, dispatcher)
+    study = _Propagation(request, work, dispatcher)
     kinds = study.census.kinds
     if kinds.isdisjoint(_RANGE_KINDS):
         study.add_statistics()
@@ -91,7 +91,7 @@ def _keeps_its_plan(nominal: SolvedRisk, census: Census) -> bool:
     return not (tree.phase_ends or is_period_mean or any(map(census.is_uncertain, numbers)))
 
 
-class _Study:
+class _Propagation:
     """With an `_encloser`, only the parts that vary are solved again; without, the whole model is."""
 
     def __init__(self, request: studies_pb2.UncertaintyRequest, work: Work, dispatcher: Dispatcher) -> None:

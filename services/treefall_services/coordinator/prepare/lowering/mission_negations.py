@@ -48,7 +48,7 @@ def is_renewed(event: Event) -> bool:
 def failures_during(tree: Tree, top: int, during: int, mission: model.Mission) -> list[int]:
     """Nodes of which one comes to hold when the top first does in a phase."""
     found = []
-    for working, failed in _Expansion(tree, top, mission).terms[top].items():
+    for working, failed in _NegationTerms(tree, top, mission).terms[top].items():
         found.append(tree.at_least(2, (failed, during), mission))
         if working:
             found[-1] = tree.add(
@@ -57,7 +57,7 @@ def failures_during(tree: Tree, top: int, during: int, mission: model.Mission) -
     return found
 
 
-class _Expansion:
+class _NegationTerms:
     """`terms` are by a node's number, or by `~number` for its negation."""
 
     def __init__(self, tree: Tree, top: int, mission: model.Mission) -> None:

@@ -55,7 +55,7 @@ def _is_fixed(event: Event) -> bool:
 
 def write_static(tree: Tree, mission: model.Mission, tops: list[int]) -> None:
     make_static(tree, closure(tops, tree.causes()))
-    writer, terms = _Writer(tree, mission, tops), list[int]()
+    writer, terms = _TermWriter(tree, mission, tops), list[int]()
     for number, phase in enumerate(mission.phases):
         start = (0.0, *tree.phase_ends)[number]
         term = writer.term(number, frozenset())
@@ -71,7 +71,7 @@ def write_static(tree: Tree, mission: model.Mission, tops: list[int]) -> None:
             tree.last_phases[tree.numbers[name]] = start, writer.terms_by(number)
 
 
-class _Writer:
+class _TermWriter:
     def __init__(self, tree: Tree, mission: model.Mission, tops: list[int]) -> None:
         self._tree, self._mission, self._tops = tree, mission, tops
         self._below = {top: postorder([top], tree.inputs) for top in set(tops)}

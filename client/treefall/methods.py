@@ -1,6 +1,6 @@
 """The methods for a dynamic core, by the names that `--method` takes, and what their sizes count."""
 
-METHODS = ("markov", "quadrature", "conditioning", "envelopes", "frequency", "simulation")
+METHODS = ("markov", "quadrature", "conditioning", "renewal", "envelopes", "frequency", "simulation")
 
 
 def methods_in(solver: str) -> list[str]:

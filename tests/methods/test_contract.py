@@ -18,6 +18,7 @@ CONTRACTS = {
     "markov": (True, "markov", ["nested", "triggered", "repaired"]),
     "quadrature": (True, "quadrature", ["nested", "sequenced", "mixed", "spares", "subtrees", "defaults"]),
     "conditioning": (True, "conditioning", ["triggered", "mixed", "dependencies", "cores"]),
+    "renewal": (True, "renewal", ["overhauled"]),
     "envelopes": (False, "envelopes", ["triggered", "mixed", "spares", "races", "guarded", "pools"]),
     "frequency": (False, "frequency bound", ["repaired", "repair"]),
     "simulation": (False, "simulation", ["triggered", "mixed", "repair"]),

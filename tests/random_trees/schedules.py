@@ -70,6 +70,22 @@ def tested(draft):
     return top
 
 
+def overhauled(draft):
+    """One recurring action leaves all as good as new."""
+    top = draft.tree(draft.events(2, 4), EVERY_GATE)
+    draft.links(0, 1)
+    events = draft.names(BasicEvent)
+    for name in events:
+        draft.change(name, law=Exponential(draft.choice([0.01, 0.5, 1.5]), draft.choice([1, 1, 2])))
+    clock = draft.choice([{}, {"first": 0.25}, {"stages": 1}, {"stages": 3}]) | {
+        "every": draft.choice(_TIMES)
+    }
+    options = draft.choice([{}, {"threshold": 1}, {"threshold": 1, "together": True}])
+    draft.add(Maintenance("overhaul", "inspect" if options else "replace", tuple(events), **clock, **options))
+    draft.options["mttf"] = "stages" in clock and not draft.options.get("unavailability")
+    return top
+
+
 def stocked(draft):
     top = draft.choice([reordered, maintained, maintained, tested])(draft)
     parts = tuple(draft.some(draft.names(BasicEvent), 2, 3))
@@ -91,4 +107,4 @@ def phased(draft):
     )
 
 
-SCHEDULED = (reordered, maintained, tested, stocked, phased)
+SCHEDULED = (reordered, maintained, tested, overhauled, stocked, phased)

@@ -47,3 +47,13 @@ def test_dftcalc_counts_the_inputs_that_a_vote_has():
 
 def test_the_report_shows_the_phases():
     assert "Failed by the end of climb" in treefall.report(EXAMPLES / "flight.yaml").html
+
+
+@pytest.mark.parametrize(
+    ("rate", "inspections", "recorded"),
+    [(1, "I insp3 A B C;", 0.9754975012608097), (0.1, "I insp3 B; J insp2 C;", 0.08394885430549349)],
+)
+def test_dftcalcs_recorded_results_for_inspections_by_the_calendar(rate, inspections, recorded):
+    events = "".join(f"{name} lambda={rate} interval=1;" for name in "BC")
+    model = treefall.loads(f"toplevel A; A and B C; {inspections} {events}")
+    assert treefall.solve(model, times=[5]).unreliability[0].value == pytest.approx(recorded, rel=1e-12)

@@ -92,7 +92,7 @@ def mean_life(rates):
 )
 def test_the_mean_life_of_a_chain_with_two_thousand_states(rates, estimated):
     """Like parts lump to a dozen states. Unlike ones are followed period by period."""
-    result = treefall.solve(fleet(rates), mttf=True)
+    result = treefall.solve(fleet(rates), mttf=True, method="markov")
     assert_holds(result.mttf, mean_life(rates))
     assert any("estimated" in warning for warning in result.warnings) == estimated
 

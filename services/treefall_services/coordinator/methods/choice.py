@@ -1,5 +1,6 @@
 """The methods, and which of them a task goes to. One that declines or stalls hands over to the next."""
 
+import math
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -11,6 +12,7 @@ from treefall_services.coordinator.methods.conditioning import Conditioning
 from treefall_services.coordinator.methods.envelopes import Envelopes
 from treefall_services.coordinator.methods.frequency_bound import FrequencyBound
 from treefall_services.coordinator.methods.method import Declined, Ledger, Method, Resources, Result, Steps
+from treefall_services.coordinator.methods.overhaul import Overhaul
 from treefall_services.coordinator.methods.quadrature import Quadrature
 from treefall_services.coordinator.methods.renewal import Renewal
 from treefall_services.coordinator.methods.static_top import StaticTop
@@ -20,17 +22,20 @@ from treefall_services.parts.kinds import ORDER_SENSITIVE, RESTRICTIONS, Kind
 from treefall_services.parts.part import Part
 from treefall_services.parts.tasks import Answer, Task
 
-CLOSED_FORMS, CHAINS = ClosedForms(), MarkovChains()
+CLOSED_FORMS, CHAINS, OVERHAUL = ClosedForms(), MarkovChains(), Overhaul()
 INTEGRALS = StaticTop(), Quadrature(), Conditioning()
 # For a schedule that no chain can hold.
-BEYOND_CHAINS = Renewal(), LeftToSimulation()
+BEYOND_CHAINS = Renewal(), OVERHAUL, LeftToSimulation()
 BOUNDS = Envelopes(), FrequencyBound()
+# A schedule with at most so many combinations of places has a quick chain, whose error is bounded.
+_FEW_PLACES = 600
 
 # What `--method` allows. Simulation guarantees nothing, and is asked apart from these.
 FORCED: dict[str, Sequence[Method]] = {
     "markov": (CHAINS,),
     "quadrature": INTEGRALS[:2],
     "conditioning": INTEGRALS,
+    "renewal": BEYOND_CHAINS[:2],
     "envelopes": BOUNDS[:1],
     "frequency": BOUNDS[1:],
     "simulation": (),
@@ -42,10 +47,14 @@ def methods_for(task: Task, budget: Budget) -> Sequence[Method]:
     part, question, effort = task
     if budget.all_orders and order_can_matter(part):
         return (CHAINS,)
-    if budget.method:
+    if budget.method and not (effort.nested and budget.method == "renewal"):
         return (CLOSED_FORMS, *FORCED[budget.method])
     if part.schedule:
-        return (CHAINS, *(BEYOND_CHAINS if CHAINS.declines(task) else ()))
+        places = math.prod(len(leaf.initial) for leaf in part.schedule.leaves)
+        is_small = places <= _FEW_PLACES / (10 if part.ages else 1) or budget.caps_chain
+        if CHAINS.declines(task):
+            return (CHAINS, *BEYOND_CHAINS)
+        return (CHAINS,) if is_small else (OVERHAUL, CHAINS)
     if effort.nested:
         return (CLOSED_FORMS, *INTEGRALS, *([CHAINS] if question.is_plain and part.is_plain else []))
     if not effort.thorough or budget.caps_chain:
@@ -167,7 +176,7 @@ def _solve_alone(method: Method, task: Task, resources: Resources) -> Answer | P
         (answer,) = solved if isinstance(solved, list) else run(solved, resources)
     except Declined as refusal:
         return refusal.problem
-    if method in INTEGRALS:
+    if method in (*INTEGRALS, OVERHAUL):
         names = [name for name in {answer.method: None} | ledger.methods if name != INTEGRALS[0].name]
         truncated = not answer.is_tight(8 * task.effort.tolerance, task.question.negligible)
         answer = replace(answer, method=", ".join(names) or answer.method, size=ledger.nodes)

@@ -43,7 +43,8 @@ COMMANDS = {
 }
 
 
-def make_app(commands: Iterable[str] = COMMANDS) -> typer.Typer:
+def make_app(commands: Iterable[str] = COMMANDS, *, listing: bool = False) -> typer.Typer:
+    """For a mere `listing`, the commands get no flags, and do nothing."""
     app = typer.Typer(
         help="Solve dynamic fault trees: how likely a system is to fail, when, and why.",
         epilog="Exit status: 0 done; 1 a requirement is not met; 2 bad model or usage; "
@@ -57,7 +58,8 @@ def make_app(commands: Iterable[str] = COMMANDS) -> typer.Typer:
     for name in commands:
         function = getattr(import_module(f"treefall.cli.{COMMANDS[name]}"), name)
         # Left to itself, Typer cuts each summary off at the end of one line.
-        app.command(short_help=(function.__doc__ or "").partition("\n")[0])(as_command(function))
+        summary = (function.__doc__ or "").partition("\n")[0]
+        app.command(name, short_help=summary)((lambda: None) if listing else as_command(function))
     return app
 
 
@@ -91,7 +93,10 @@ def main() -> None:
             )
     try:
         # Setting up every command takes longer than a small solve.
-        make_app([name for name in sys.argv[1:2] if name in COMMANDS] or COMMANDS)(prog_name="treefall")
+        named = [name for name in sys.argv[1:2] if name in COMMANDS]
+        make_app(named or COMMANDS, listing=sys.argv[1:] in ([], ["--help"], ["--version"]))(
+            prog_name="treefall"
+        )
     except SystemExit as ending:
         if ending.code == INTERRUPTED:
             # A normal exit would wait for a thread that may be compiling a kernel.

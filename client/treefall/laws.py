@@ -5,6 +5,8 @@ Every number is a `Quantity`: a float, or the text of an expression in the model
 
 from dataclasses import dataclass
 
+from treefall.records import quickly_built
+
 __all__ = [
     "Bertholon",
     "Exponential",
@@ -19,6 +21,7 @@ __all__ = [
 Quantity = float | str
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Exponential:
     """`phases` stages in a row, each at `rate`. More than one stage gives the Erlang law."""

@@ -62,7 +62,8 @@ def read_value(key: str, text: str, parameters: Container[str]) -> Quantity:
 
 
 def _law(values: Mapping[str, Any]) -> Law:
-    kind = _kind_of_law(tuple(values))
+    if (kind := _kind_of_law(tuple(values))) is Exponential and len(values) == 1:
+        return Exponential(values["lambda"])
     if "phases" in values:
         return Exponential(values["lambda"], whole_number("phases", values["phases"]))
     law: Law = kind(*[values[key] for key in LAWS[kind] if key in values])

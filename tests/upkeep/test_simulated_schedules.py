@@ -1,5 +1,7 @@
 """Chains and simulation agree on random trees with schedules."""
 
+import math
+
 import pytest
 
 import treefall
@@ -46,3 +48,42 @@ def test_sampled_counts_hold_the_chains_counts(family):
                     assert count.lower <= interval.upper, (seed, item)
                     compared += interval.lower > 0.8 * interval.upper
     assert compared >= 10
+
+
+@pytest.mark.parametrize("family", ["maintained", "stocked"])
+def test_sampled_means_hold_the_chains_means(family):
+    compared = 0
+    for seed in range(4):
+        model = random_case(family, seed).model
+        if not treefall.check(model).valid:
+            continue
+        exact = treefall.availability(model, mission_time=2.0)
+        sampled = treefall.availability(
+            model, mission_time=2.0, method="simulation", confidence=1 - 1e-6, tolerance=0.5
+        )
+        for measure in ("pfd_avg", "pfh", "steady_unavailability", "failure_frequency", "mean_down_time"):
+            mean, guess = getattr(exact, measure), getattr(sampled, measure)
+            if mean and guess and (interval := guess.confidence):
+                assert interval.lower <= mean.upper + 1e-12, (seed, measure)
+                assert mean.lower <= interval.upper, (seed, measure)
+                compared += interval.lower > 0.7 * interval.upper
+    assert compared >= 6
+
+
+def test_a_cold_standby_with_a_fixed_repair_time():
+    """Each repair starts a cycle, which lasts until both it and the other unit's life have ended."""
+    model = treefall.loads("""
+    treefall: 1
+    top: T
+    gates: {T: {csp: [A, B]}}
+    events: {A: {rate: 1, repair_time: 0.5, crew: K}, B: {rate: 1, repair_time: 0.5, crew: K}}
+    crews: {K: {order: arrival}}
+    """)
+    cycle = 0.5 + math.exp(-0.5)
+    found = treefall.availability(model, confidence=1 - 1e-6, tolerance=0.05)
+    for estimate, exact in (
+        (found.steady_unavailability, 1 - 1 / cycle),
+        (found.failure_frequency, -math.expm1(-0.5) / cycle),
+    ):
+        assert estimate.confidence.lower <= exact <= estimate.confidence.upper
+    assert found.converged

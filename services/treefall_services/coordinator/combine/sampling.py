@@ -12,7 +12,7 @@ from treefall_services.coordinator.combine.bands import Band
 from treefall_services.coordinator.combine.evaluator import Evaluation, Evaluator
 from treefall_services.coordinator.decompose.plan import Plan
 from treefall_services.coordinator.decompose.widening import as_one_part, widened
-from treefall_services.coordinator.methods.choice import CHAINS, order_can_matter
+from treefall_services.coordinator.methods.choice import order_can_matter
 from treefall_services.coordinator.methods.simulation import Simulation
 from treefall_services.coordinator.prepare.budget import SAMPLED_TOLERANCE
 from treefall_services.parts.outcomes import Table
@@ -83,9 +83,7 @@ class SamplingEvaluator(Evaluator):
                 problem = task.part.origin.problem("simulation follows one order of the dependents, not all")
             if problem and self._forced:
                 raise ModelError(problem)
-            # Crude runs are slow, so unless they were asked for, a truncated chain's bounds stand.
-            unasked = not (self._forced or self.budget.confidence) and not CHAINS.declines(task)
-            if problem or (task.part.schedule and unasked):
+            if problem:
                 del tasks[number]
         found = _SIMULATION.solve([*tasks.values()], self.solver.resources) if tasks else []
         self.sampled = {

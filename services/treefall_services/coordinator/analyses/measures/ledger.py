@@ -118,12 +118,12 @@ class CostLedger:
             yield item, Count(value, value * max(1 - error, 0), value * (1 + error), price)
 
     def _sampled_counts(self, core: Part, until: float, cores: int) -> Iterator[tuple[Item, Count]]:
-        """All the intervals of all sampled cores hold at once, so that they can be added up."""
+        """All the intervals of all sampled cores hold at once, and with an outage's, so they add up."""
         items = list(self._items(core))
         prices = np.array([price for *_, price in items])
         judged = prices[None] if prices.any() else np.eye(len(items))
         sums = [counters for _, counters, _ in items]
-        found = sampled_counts(core, until, sums, judged, self._resources, shares=cores * len(items))
+        found = sampled_counts(core, until, sums, judged, self._resources, shares=2 * cores * len(items))
         self._warn(core, found.doubts)
         for (item, _, price), value, lower, upper in zip(items, *found[:3], strict=True):
             yield item, Count(value, lower, upper, price, found.runs)

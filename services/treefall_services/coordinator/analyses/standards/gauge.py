@@ -10,13 +10,14 @@ from treefall.model import Model
 from treefall.spelling import Speller, shorten
 from treefall.v1 import solver_pb2
 from treefall_services.coordinator.analyses.measures.curves import curves
+from treefall_services.coordinator.analyses.measures.means import Derive, TimeMeans, as_pfd, as_pfh
 from treefall_services.coordinator.analyses.measures.mission import (
     mean_failure_frequency,
     mean_unavailability,
 )
 from treefall_services.coordinator.analyses.standards import fault_classes, flights
 from treefall_services.coordinator.combine.evaluator import Evaluator
-from treefall_services.coordinator.combine.tightening import CONVERGED, Finding, tightest
+from treefall_services.coordinator.combine.tightening import CONVERGED, Finding, Progress, tightest
 from treefall_services.coordinator.decompose.plan import Plan, first_failure_plan, plan_for
 from treefall_services.coordinator.prepare.budget import Budget
 from treefall_services.coordinator.prepare.coherence import incoherence
@@ -63,11 +64,11 @@ class Gauge:
         if assumed:
             prepared = self._lowered(prepared, prepared.model, assumed)
         if measure in ("pfd_avg", "rrf"):
-            mean = self._solve(self._plan(prepared), partial(mean_unavailability, length=length))
+            mean = self._mean(prepared, mean_unavailability, length, as_pfd)
             return mean if measure == "pfd_avg" else reciprocal(mean)
         self._require_coherence(prepared, measure)
         if measure == "pfh" or number_of(prepared.tree, self.event) in prepared.tree.recovering:
-            return self._solve(self._plan(prepared), partial(mean_failure_frequency, length=length))
+            return self._mean(prepared, mean_failure_frequency, length, as_pfh)
         return self._first_failure_rate(prepared, length)
 
     def faults(self, prepared: Prepared) -> list[fault_classes.PartFaults]:
@@ -119,10 +120,24 @@ class Gauge:
 
     def _solve(self, plan: Plan, ask: Callable[[Evaluator], Callable[[], Finding]]) -> solver_pb2.Estimate:
         evaluator = Evaluator(plan, self._workers, self.budget)
-        figures, stop = tightest(evaluator, ask(evaluator))
-        self.stop = max(self.stop, stop)
+        return self._noted(evaluator, tightest(evaluator, ask(evaluator)))
+
+    def _mean(
+        self,
+        prepared: Prepared,
+        ask: Callable[[Evaluator, float], Callable[[], Finding]],
+        length: float,
+        derive: Derive,
+    ) -> solver_pb2.Estimate:
+        means = TimeMeans(evaluator := Evaluator(self._plan(prepared), self._workers, self.budget))
+        progress = means.tightest(ask(evaluator, length), length, derive)
+        self.warnings |= dict.fromkeys(means.warnings)
+        return self._noted(evaluator, progress)
+
+    def _noted(self, evaluator: Evaluator, progress: Progress) -> solver_pb2.Estimate:
+        self.stop = max(self.stop, progress.stop)
         self.warnings |= dict.fromkeys(evaluator.warnings())
-        return figures["mean"].to_estimate()
+        return progress.figures["mean"].to_estimate()
 
 
 def _mapped(estimate: solver_pb2.Estimate, monotone: Callable[[float], float]) -> solver_pb2.Estimate:

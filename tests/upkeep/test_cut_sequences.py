@@ -78,3 +78,16 @@ def test_sets_that_no_chain_can_weigh_are_listed_without_probabilities():
     assert any("no probabilities" in warning for warning in result.warnings)
     with pytest.raises(treefall.ModelError, match="repair time"):
         treefall.cut_sets(model, time=1, cutoff=0.1)
+
+
+def test_fussell_vesely_of_a_mission_counts_each_fault_in_its_phase():
+    """A fails the mission only in the first phase, and B only in the second or before it."""
+    text = """
+treefall: 1
+events: {A: {rate: 0.1, repair: 1}, B: {rate: 0.2}}
+mission: {one: {duration: 1, top: A}, two: {duration: 2, top: B}%s}
+"""
+    found = treefall.importance(treefall.loads(text % ""))
+    assert found["A"].fussell_vesely == close(math.expm1(-0.1) / math.expm1(-0.7), 1e-8)
+    longer = treefall.loads(text % "".join(f", p{n}: {{duration: 1, top: B}}" for n in range(4)))
+    assert any("Fussell-Vesely is left out" in warning for warning in treefall.importance(longer).warnings)

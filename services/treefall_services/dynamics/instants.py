@@ -174,6 +174,9 @@ class Instants:
         for number in self._ruled_here:
             gate = nodes[number]
             inputs = before[:, gate.inputs], rows[:, gate.inputs] & DOWN > 0
+            # A NOT holds at rest, which the first step must bring about.
+            if gate.kind != Kind.NOT and inputs[0].tobytes() == inputs[1].tobytes():
+                continue
             if gate.kind == Kind.PAND:
                 count = order.in_order(rows[:, number] >> PLACE_SHIFT, *inputs, gate.exclusive)
                 rows[:, number] = rows[:, number] & (1 << PLACE_SHIFT) - 1 | count << PLACE_SHIFT

@@ -12,7 +12,7 @@ def in_order(count: Longs, before: Flags, now: Flags, exclusive: bool) -> Longs:
     """For a PAND: how many leading inputs are down, with down times that began in order."""
     leading = np.cumprod(now, axis=1).sum(axis=1)
     count = np.minimum(count, leading)
-    fresh = np.pad(now & ~before, ((0, 0), (0, 1)))
+    fresh = np.concatenate([now & ~before, np.zeros((len(now), 1), bool)], axis=1)
     rows = np.arange(len(count))
     for _ in range(1 if exclusive else now.shape[1]):
         count = count + fresh[rows, count]

@@ -17,13 +17,18 @@ from treefall_services.coordinator.combine.sets.items import (
     component_variable,
     event_variable,
 )
-from treefall_services.coordinator.combine.sets.sequences import core_variables, search_cores
+from treefall_services.coordinator.combine.sets.sequences import (
+    core_variables,
+    phased_union_problems,
+    search_cores,
+)
 from treefall_services.coordinator.combine.sets.shortfall import TooLarge
 from treefall_services.coordinator.combine.subject import Subject
 from treefall_services.coordinator.decompose.formula import Distributions, Formula
 from treefall_services.coordinator.decompose.plan import Plan
 from treefall_services.coordinator.methods.diagrams.logic import StaticLogic
 from treefall_services.coordinator.prepare.lowering.missions import mission_of
+from treefall_services.coordinator.prepare.problems import refuse_any
 from treefall_services.coordinator.prepare.trees.tree import Event
 from treefall_services.parts.outcomes import Table
 from treefall_services.serving.dispatcher import Dispatcher
@@ -90,6 +95,8 @@ def find_causes(
     sizes = (sum(not core.nodes[leaf].is_inert() for leaf in core.events) for core in plan.cores.values())
     if for_unions and not search.max_states and max(sizes, default=0) > _LARGE_CORE_EVENTS:
         search.max_states = _LARGE_CORE_STATES
+    if for_unions and not subject.budget.max_states:
+        refuse_any(phased_union_problems(plan))
     sequences = search_cores(plan, search, dispatcher)
     mission = mission_of(subject.prepared.model)
     phases = [phase.name for phase in mission.phases] if mission else []

@@ -1,6 +1,6 @@
 """Turns each dynamic core into a variable whose items are its minimal sequences."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from treefall.errors import Problem, ServiceError
@@ -23,6 +23,7 @@ from treefall_services.serving.dispatcher import Dispatcher
 from treefall_services.support.arrays import FAILED, WORKING, Floats, unpack_outcomes
 
 _MAX_CALLS = 8
+_MOST_PHASED_FAULTS = 10
 
 
 def core_variables(
@@ -74,6 +75,16 @@ def search_cores(
     for share, response in zip(shares, responses, strict=True):
         found.update(zip(share, response.cores, strict=True))
     return found
+
+
+def phased_union_problems(plan: Plan) -> Iterator[Problem]:
+    """A union of a mission's sets needs a chain that remembers each fault in each phase."""
+    for core in plan.distinct_cores().values():
+        if core.schedule and core.of_kind(Kind.LATCH):
+            events = sum(bool(leaf.faulty and leaf.labels) for leaf in core.schedule.leaves)
+            if events * len(plan.tree.phase_ends) > _MOST_PHASED_FAULTS:
+                cause = "to remember each fault in each phase takes a large chain; allow one (--max-states)"
+                yield core.origin.problem(cause)
 
 
 def _is_maintained_event(core: Part) -> bool:
@@ -186,7 +197,7 @@ def _confined_leaf(leaf: Leaf, chance: float, fault: sequences_pb2.Fault | None)
         leaf = leaf._replace(initial=(1.0, *[0.0] * (len(leaf.initial) - 1)))
     if fault is None and not chance:
         if not leaf.jumps_at(DELIVERY):
-            return Leaf(leaf.initial, leaf.labels, (), faulty=leaf.faulty)
+            return Leaf((1.0,), (leaf.labels[0]._replace(places=()),), ())
         # Its planned renewals still take spares from the stock.
         down = leaf.labels[0].places
         return leaf._replace(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from treefall_services.dynamics.cells import DOWN
-from treefall_services.dynamics.instants import Branches, unbranched
+from treefall_services.dynamics.instants import Branches, joined, unbranched
 from treefall_services.dynamics.schedule import Moves, Steps
 from treefall_services.parts.kinds import RESTRICTIONS
 from treefall_services.parts.part import NONE, Part
@@ -62,6 +62,13 @@ class _Search:
         self.moves: list[Edges] = []
         self.choices: list[Edges] = []
         self.jumps: dict[int, list[Edges]] = {n: [] for n, a in enumerate(steps.schedule.actions) if a.first}
+        # For each action: the column of each leaf that it moves, and the places from which it does.
+        self._sources: dict[int, list[tuple[int, Flags]]] = {action: [] for action in self.jumps}
+        for table in steps.leaves:
+            for action in self.jumps.keys() & {jump.action for jump in table.leaf.jumps}:
+                places = np.zeros(len(table.faulty), bool)
+                places[[jump.source for jump in table.leaf.jumps_at(action)]] = True
+                self._sources[action].append((table.column, places))
 
     def number(self, rows: Longs, weights: Floats) -> Longs:
         """NONE for a state in which all has been decided."""
@@ -99,9 +106,23 @@ class _Search:
         targets = self.number(after.rows, weights[states] * guessed / exits[states])
         self.moves.append(Edges(batch[states], targets, rates, hazards[after.origins]))
         for action, edges in self.jumps.items():
-            after = self._steps.act(rows, action)
+            after = self._act(rows, action)
             targets = self.number(after.rows, weights[after.origins] * after.weights)
             edges.append(Edges(batch[after.origins], targets, after.weights, np.full(len(targets), NONE)))
+
+    def _act(self, rows: Longs, action: int) -> Branches:
+        """Most actions leave most states as they are."""
+        steps = self._steps
+        touched = steps.is_called_for(rows, action)
+        if not steps.schedule.actions[action].watched:
+            touched = np.any(
+                [~touched, *(at[rows[:, column]] for column, at in self._sources[action])], axis=0
+            )
+        if not touched.any():
+            return unbranched(rows)
+        after = steps.act(rows[touched], action)
+        moved = after._replace(origins=np.flatnonzero(touched)[after.origins])
+        return joined([moved, unbranched(rows).only(~touched)])
 
     def _choose(self, batch: Longs, rows: Longs) -> None:
         turns = self._steps.instants.turns(rows)

@@ -15,7 +15,7 @@ _DEFAULT_STATES = 60_000
 # The search is in Python, and holds far more for each state than a chain does.
 _BYTES_PER_STATE = 5_000
 # Each set that is found will need a chain of its own, for its probability.
-_STEPS_PER_SET = 1_000
+_STEPS_PER_SET, _STEPS_PER_SCHEDULED_SET = 1_000, 4_000
 # Of the time that is left after exploring. The rest is for those chains.
 _TIME_SHARE = 0.3
 
@@ -42,10 +42,11 @@ def _search(
         ) from None
     automaton.reserve = (1 - _TIME_SHARE) * work.remaining()
     classes: dict[Effect, list[sequences_pb2.FaultSet]] = {}
-    order = 0
+    order, price = 0, _STEPS_PER_SCHEDULED_SET if core.HasField("schedule") else _STEPS_PER_SET
     try:
         while not search.finished:
             found = search.next_order()
+            automaton.spend(price * len(found))
             sets = [(effect, _describe(ends, automaton)) for (effect, _), ends in found.items()]
             automaton.spend(len(classes.keys() | {effect for effect, _ in sets}) ** 2)
             for effect, faults in sets:
@@ -69,7 +70,6 @@ def _automaton(core: markov_pb2.Core, until: float | None, max_states: int, work
 
 
 def _describe(ends: list[Prefix], automaton: Automaton) -> sequences_pb2.FaultSet:
-    automaton.spend(_STEPS_PER_SET)
     faults, rules = Sequences(ends, automaton.spend).describe()
     message = sequences_pb2.FaultSet(faults=[sequences_pb2.Fault(**fault._asdict()) for fault in faults])
     for rule in rules:

@@ -164,3 +164,22 @@ def test_an_uncertain_lead_time_is_sampled():
 
 def test_plans_play_no_part_in_equivalence():
     assert treefall.equivalent(inspected(), model("top: A, events: {A: {probability: 0.1}}"))
+
+
+BEARING = "A: {weibull: {shape: 2, scale: %s}, repair: 2}"
+
+
+def test_the_first_failure_of_an_ageing_part_that_is_repaired_is_sampled():
+    source = model(f"top: A, events: {{{BEARING}}}" % "'uniform_deviate(1, 2)'")
+    result = treefall.uncertainty(source, time=1, samples=20)
+    assert_uniform_gives(result, lambda scale: -np.expm1(-(scale**-2)), 1, 2)
+
+
+def test_such_a_part_has_the_importance_of_any_event():
+    events = f"{BEARING % 1}, B: {{probability: 0.25}}"
+    ranking = treefall.importance(
+        model(f"top: T, gates: {{T: {{and: [A, B]}}}}, events: {{{events}}}"), time=1
+    )
+    assert ranking.converged
+    assert (ranking["A"].birnbaum, ranking["A"].fussell_vesely) == close((0.25, 1), 1e-6)
+    assert ranking["A"].rrw == math.inf

@@ -57,7 +57,7 @@ def iso26262(
         "Each part's faults, in FIT:",
         "",
         *output.table_lines(standards.CONTRIBUTION_HEADER, parts),
-    ]
+    ] * bool(parts)
     sheets = {"Parts (FIT)": (standards.CONTRIBUTION_HEADER, parts)}
     return show_figures(figures, result.to_dict(), notes, out, targets, require.junit, sheets)
 

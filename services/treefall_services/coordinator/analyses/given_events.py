@@ -262,6 +262,11 @@ class Conditioner:
                 if number in sampled:
                     ends = np.hstack([side.failed[first : first + 2] for side in (lower, upper)])
                     yield name, True, _condition_on_sample(sampled[number].events[leaf], ends)
+                elif (
+                    plan.parts[number].outputs == (leaf,)
+                    and not (table := distributions.tables[distributions.sources[variable]]).known().all()
+                ):
+                    yield name, True, _condition_on_output(table, first, lower, upper)
                 else:
                     joint = joints[number, leaf]
                     joint = joint._replace(rows=[first + row for row in joint.rows])
@@ -297,6 +302,16 @@ def _condition_on(joint: _Joint, lower: Conditionals, upper: Conditionals) -> Fl
         if lower is upper and not lost:
             difference[:] = (failed / failed.sum() - working / working.sum()) @ lower.change[joint.rows, 0]
     return np.array([failed.sum() + np.array([0, lost]), if_failed, if_working, difference])
+
+
+def _condition_on_output(table: Table, first: int, lower: Conditionals, upper: Conditionals) -> Floats:
+    """The same for a core's only output. What is unknown bears on its probability alone."""
+    least, most, *_ = table.bounds()
+    ends = np.array([[0.0, 1.0]] * 2)
+    for row, (state,) in enumerate(table.outcomes.tolist(), first):
+        if state != UNKNOWN:
+            ends[state] = lower.failed[row, 0], upper.failed[row, 0]
+    return np.array([[least[0], most[0]], ends[FAILED], ends[WORKING], ends[FAILED] - ends[WORKING, ::-1]])
 
 
 def _condition_on_sample(event: Floats, by_output: Floats) -> Floats:

@@ -205,6 +205,10 @@ def _add_fussell_vesely(
         bounds = np.where(ratios[:, :1] < ratios[:, 1:], np.clip(ratios, least, most), ratios)
     else:
         bounds = ratio(shares, whole)
+        if coherent and all(len(part.nodes) == 1 for part in plan.parts):
+            # Each part is one event, if with a schedule, so the same limits hold.
+            loose = _is_loose(bounds, subject.budget.tolerance)[:, None]
+            bounds = np.where(loose, np.clip(bounds, measures["criticality"][:, :1], most), bounds)
     if causes.complete_to is not None:
         shortfall.stop = max(shortfall.stop, BUDGET)
         text = (

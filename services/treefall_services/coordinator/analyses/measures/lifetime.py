@@ -45,9 +45,11 @@ def lifetime(
     times = read_times(request.times, None if request.levels else prepared.model.mission_time)
     _check_levels(request.levels, times)
     name, tree = prepared.event(request.event), prepared.tree
-    if problem := incoherence(prepared, number_of(tree, name), "so it has no time of failure"):
-        raise ModelError(problem)
     end = tree.phase_ends[-1] if mission_with(prepared.model, name) else math.inf
+    # A mission that has failed stays so, whatever it negates.
+    problem = incoherence(prepared, number_of(tree, name), "so it has no time of failure")
+    if problem and math.isinf(end):
+        raise ModelError(problem)
     drop_repeated_tops(tree, 0.0 if request.levels else min(times))
     plan = first_failure_plan(tree, number_of(tree, name), budget.disabled)
     evaluator = Evaluator(plan, dispatcher, budget)

@@ -196,6 +196,8 @@ class Variants:
                 stated = None if old.dormancy == 1 else new.origin.dormancy
                 changed[place] = leaf_node(new)._replace(
                     dormancy=old.dormancy if stated is None else float(stated),
+                    # A fault that ends the study at once is not repaired.
+                    repair=new.repair if old.repair else 0.0,
                     crew=old.crew,
                     transient=old.transient,
                     uncovered_share=new.uncovered if old.uncovered_event != NONE else 0.0,

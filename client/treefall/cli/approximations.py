@@ -5,10 +5,11 @@ from typing import Annotated
 
 from typer import Option
 
-from treefall.cli.options import BudgetOptions, Files, ModelOptions, OutputOptions, SubjectOptions, at_time
+from treefall.cli.options import BudgetOptions, Files, ModelOptions, OutputOptions, SubjectOptions
 from treefall.cli.server_options import ServerOptions
 from treefall.views import output, rounding
 from treefall.views.output import View, table_lines
+from treefall.views.rounding import at_time
 
 
 def approximations(

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from treefall.cli.options import BudgetOptions, ModelOptions, OutputOptions, SubjectOptions, at_time
+from treefall.cli.options import BudgetOptions, ModelOptions, OutputOptions, SubjectOptions
 from treefall.cli.server_options import ServerOptions
 from treefall.views import output, rounding
 from treefall.views.columns import Columns
 from treefall.views.output import View, table_lines
+from treefall.views.rounding import at_time
 
 if TYPE_CHECKING:
     from treefall.api.estimates import Estimate

@@ -13,16 +13,15 @@ from treefall.cli.options import (
     ModelOptions,
     OutputOptions,
     SubjectOptions,
-    at_time,
     pairs,
 )
 from treefall.cli.server_options import ServerOptions
 from treefall.errors import ModelError, Problem
 from treefall.views import output, plant, rounding
 from treefall.views.output import View, table_lines
+from treefall.views.rounding import at_time
 
 if TYPE_CHECKING:
-    from treefall.api.estimates import Estimate
     from treefall.api.importance import EventImportance
 
 _SHOWN_WIDTH = 1e-6
@@ -74,33 +73,25 @@ def importance(
     if top.confidence:
         title += f" (~ is sampled: {rounding.interval_cell(top)})"
     elif top.upper > top.lower * (1 + _SHOWN_WIDTH) and not rounding.is_vague(top):
-        title += f" ({_range(top)})"
+        title += f" ({rounding.bounds_range(top)})"
     header = ("name", *MEASURES, "bounds")
     rows = [
-        [event.name, *(_value(event, name) for name in MEASURES), _bounds(event)] for event in result.events
+        [event.name, *(plant.known_value(event, name) for name in MEASURES), _bounds(event)]
+        for event in result.events
     ]
     shown = [[event.name, *(_cell(event, name) for name in MEASURES)] for event in result.events]
     lines = chain([title, ""], table_lines(header[:-1], shown)) if rows else [title]
     return out.show(View(result.to_dict(), lines, result.warnings, header, rows))
 
 
-def _value(event: "EventImportance", measure: str) -> float | None:
-    bounds = event.bounds.get(measure)
-    return None if bounds and rounding.is_vague(rounding.narrowest(bounds)) else getattr(event, measure)
-
-
 def _cell(event: "EventImportance", measure: str) -> float | str | None:
     bounds = event.bounds.get(measure)
-    return rounding.range_cell(bounds) if bounds else _value(event, measure)
-
-
-def _range(estimate: "Estimate") -> str:
-    return " to ".join(rounding.bound_cells(estimate.lower, estimate.upper))
+    return rounding.range_cell(bounds) if bounds else plant.known_value(event, measure)
 
 
 def _bounds(event: "EventImportance") -> str:
     return "; ".join(
-        f"{measure} {_range(each)}"
+        f"{measure} {rounding.bounds_range(each)}"
         + (f" (sampled: {rounding.interval(each.confidence)})" if each.confidence else "")
         for measure, each in event.bounds.items()
     )

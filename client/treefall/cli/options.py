@@ -17,7 +17,6 @@ from treefall.measures import MEASURES
 from treefall.methods import METHODS
 from treefall.spelling import DECIMAL_COMMA, composed
 from treefall.units import PLAIN, TIME, Measured, power_of, read_number
-from treefall.views import rounding
 from treefall.views.output import View, print_warnings, write
 
 Files = Annotated[list[Path], Argument(metavar="FILE...", help="The model, in one or more files.")]
@@ -121,10 +120,6 @@ class SubjectOptions:
 
     def settings(self) -> dict[str, Any]:
         return {"time": one_time(self.time), "event": self.event}
-
-
-def at_time(time: float | None) -> str:
-    return "" if time is None else f" at time {rounding.number(time)}"
 
 
 @dataclass(frozen=True)

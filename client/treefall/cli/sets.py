@@ -17,12 +17,12 @@ from treefall.cli.options import (
     ModelOptions,
     OutputOptions,
     SubjectOptions,
-    at_time,
 )
 from treefall.cli.server_options import ServerOptions
 from treefall.errors import ModelError, Problem
 from treefall.views import output, plant, rounding
 from treefall.views.output import View, cell, table_lines
+from treefall.views.rounding import at_time
 
 if TYPE_CHECKING:
     from treefall.api.sets import MinimalSet, MinimalSets

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from treefall.api.estimates import Estimate
 from treefall.views.drawing.markup import Content, Markup, Pieces, join, tag
 from treefall.views.report.page import bind
-from treefall.views.report.pieces import caution, facts, note, table
+from treefall.views.report.pieces import caution, facts, headline, note, table
 from treefall.views.rounding import bound_cells, counted, interval_cell, number
 
 if TYPE_CHECKING:
@@ -39,27 +39,17 @@ def evidence_page(verification: "Verification") -> str:
 def shown(value: object) -> str:
     if isinstance(value, Estimate):
         return "~" * bool(value.confidence) + shown(value.value)
-    return (
-        number(value, digits=_DIGITS)
-        if isinstance(value, float)
-        else "nothing"
-        if value is None
-        else str(value)
-    )
+    if isinstance(value, float):
+        return number(value, digits=_DIGITS)
+    return "nothing" if value is None else str(value)
 
 
 def _verdict(verification: "Verification") -> Pieces:
     cases = verification.cases
     failed = [case for case in cases if not case.passed]
     figures = counted(sum(len(case.checks) for case in cases), "check")
-    yield tag(
-        "div",
-        tag("p", "Passed" if verification else "FAILED", class_="value"),
-        tag(
-            "p", f"{len(cases) - len(failed)} of {counted(len(cases), 'case')} passed, with {figures} in all."
-        ),
-        class_="headline",
-    )
+    tally = f"{len(cases) - len(failed)} of {counted(len(cases), 'case')} passed, with {figures} in all."
+    yield headline("Passed" if verification else "FAILED", tally)
     if failed:
         yield caution(
             "Do not rely on this installation. Failed: ", "; ".join(case.title for case in failed), "."

@@ -58,9 +58,8 @@ def tables_html(document: dict[str, Any]) -> str:
     shown = {
         key: value for key, value in document.items() if key not in _UNSHOWN and value not in (None, [], ())
     }
-    lists = {
-        key: rows for key, rows in shown.items() if isinstance(rows, list | tuple) and _are_records(rows)
-    }
+    sequences = {key: rows for key, rows in shown.items() if isinstance(rows, list | tuple)}
+    lists = {key: rows for key, rows in sequences.items() if isinstance(rows[0], dict)}
     singles = [(key, _cell(value)) for key, value in shown.items() if key not in lists]
     tables = [[tag("p", tag("b", key)), _records(rows)] for key, rows in lists.items()]
     return _output(
@@ -81,10 +80,6 @@ def _measures(result: Result, columns: Columns) -> Iterator[list[str]]:
             ]
     if result.mttf:
         yield [result.event, "mttf", "", *columns.shown(result.mttf)]
-
-
-def _are_records(rows: Sequence[object]) -> bool:
-    return bool(rows) and isinstance(rows[0], dict)
 
 
 def _records(records: Sequence[dict[str, Any]]) -> Content:

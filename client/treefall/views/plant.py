@@ -9,6 +9,7 @@ from treefall.views.columns import Columns
 from treefall.views.output import View, table_lines
 
 if TYPE_CHECKING:
+    from treefall.api.importance import EventImportance
     from treefall.api.plant import PlantCutSets, PlantImportance, RiskImportance
     from treefall.api.risk import Contribution, PlantAccount, Risk
 
@@ -55,12 +56,8 @@ def subject_name(result: "PlantAccount") -> str:
 
 def title(result: "PlantAccount") -> str:
     total, name = result.frequency, subject_name(result)
-    bounds = (
-        ""
-        if rounding.is_vague(total)
-        else f" ({' to '.join(rounding.bound_cells(total.lower, total.upper))})"
-    )
-    when = "" if result.time is None else f", with events at time {rounding.number(result.time)}"
+    bounds = "" if rounding.is_vague(total) else f" ({rounding.bounds_range(total)})"
+    when = "" if result.time is None else f", with events{rounding.at_time(result.time)}"
     return f"Frequency of {name}: {rounding.brief(total)}{bounds}{when}"
 
 
@@ -203,7 +200,7 @@ def importance_view(result: "PlantImportance") -> View:
     lines = chain([title(result)], *(importance_table(*entry).lines() for entry in kinds.items()))
     rows = (
         (
-            kind, each.name, *(_value(each, measure) for measure in _MEASURES), each.cut_sets,
+            kind, each.name, *(known_value(each, measure) for measure in _MEASURES), each.cut_sets,
             "; ".join(f"{name} {own.lower!r} to {own.upper!r}" for name, own in each.bounds.items()),
             each.description,
         )
@@ -214,7 +211,7 @@ def importance_view(result: "PlantImportance") -> View:
     return View(result.to_dict(), lines, result.warnings, header, rows)
 
 
-def _value(each: "RiskImportance", measure: str) -> float | None:
-    return (
-        None if measure in each.bounds and rounding.is_vague(each.bounds[measure]) else getattr(each, measure)
-    )
+def known_value(each: "RiskImportance | EventImportance", measure: str) -> float | None:
+    """None where its bounds, or its confidence interval, are too wide to give one."""
+    bounds = each.bounds.get(measure)
+    return None if bounds and rounding.is_vague(rounding.narrowest(bounds)) else getattr(each, measure)

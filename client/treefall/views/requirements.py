@@ -12,7 +12,7 @@ from treefall.measures import power_of_measure
 from treefall.spelling import Speller, composed
 from treefall.units import RATE, YEAR, power_of, read_number
 from treefall.views.output import plain
-from treefall.views.rounding import interval, number
+from treefall.views.rounding import at_time, interval, number
 
 if TYPE_CHECKING:
     from treefall.api.estimates import Estimate
@@ -53,7 +53,7 @@ class Judgement(NamedTuple):
 
     @property
     def title(self) -> str:
-        return self.requirement + ("" if self.time is None else f" at time {number(self.time)}")
+        return self.requirement + at_time(self.time)
 
     def __str__(self) -> str:
         return f"{'met' if self.met else 'NOT MET'}: {self.event}: {self.title}; {self.reason}"
@@ -64,12 +64,9 @@ def parse_requirement(text: str, measures: Collection[str], confidence: float | 
     if not match or match[1].lower() not in measures:
         advice = f"write MEASURE<=NUMBER or MEASURE>=NUMBER, where MEASURE is one of {', '.join(measures)}"
         raise ModelError(Problem(f"--require {text}: {advice}"))
-    return Requirement(
-        match[1].lower(),
-        match[2],
-        read_number("--require", match[3], power_of_measure(match[1].lower())),
-        confidence is not None,
-    )
+    measure = match[1].lower()
+    target = read_number("--require", match[3], power_of_measure(measure))
+    return Requirement(measure, match[2], target, confidence is not None)
 
 
 def judge(requirements: Iterable[Requirement], figures: Sequence[Figure]) -> list[Judgement]:

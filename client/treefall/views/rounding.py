@@ -22,6 +22,14 @@ def bound_cells(lower: float, upper: float, digits: int = DIGITS) -> list[str]:
     return [number(lower, ROUND_FLOOR, digits=digits), number(upper, ROUND_CEILING, digits=digits)]
 
 
+def bounds_range(estimate: "Estimate | Confidence", digits: int = DIGITS) -> str:
+    return " to ".join(bound_cells(estimate.lower, estimate.upper, digits))
+
+
+def at_time(time: float | None) -> str:
+    return "" if time is None else f" at time {number(time)}"
+
+
 def is_vague(estimate: "Estimate", *, complement: bool = False) -> bool:
     """Whether the value is no answer: it is not sampled, and its bounds are more than a factor of two apart.
 
@@ -49,9 +57,7 @@ def estimate_cells(estimate: "Estimate", *, complement: bool = False) -> list[st
 
 def brief(estimate: "Estimate", digits: int = DIGITS) -> str:
     """For where there is no room for bounds: the value, or the bounds in place of a vague one."""
-    if is_vague(estimate):
-        return " to ".join(bound_cells(estimate.lower, estimate.upper, min(digits, 3)))
-    return value_cell(estimate, digits)
+    return bounds_range(estimate, min(digits, 3)) if is_vague(estimate) else value_cell(estimate, digits)
 
 
 def narrowest(estimate: "Estimate") -> "Estimate":
@@ -66,12 +72,11 @@ def range_cell(estimate: "Estimate", digits: int = DIGITS) -> str:
     """The narrowest range that is known, to the digits that its width warrants. A sampled one is marked."""
     known = narrowest(estimate)
     digits = 2 if is_vague(known) else min(digits, _telling_digits(known))
-    return "~" * bool(estimate.confidence) + " to ".join(bound_cells(known.lower, known.upper, digits))
+    return "~" * bool(estimate.confidence) + bounds_range(known, digits)
 
 
 def interval(sampled: "Confidence") -> str:
-    lower, upper = bound_cells(sampled.lower, sampled.upper, _telling_digits(sampled))
-    return f"{lower} to {upper} at {100 * sampled.level:.12g}% confidence"
+    return f"{bounds_range(sampled, _telling_digits(sampled))} at {100 * sampled.level:.12g}% confidence"
 
 
 def interval_cell(estimate: "Estimate") -> str:

@@ -1,6 +1,7 @@
 """The words and tables of the standards' results, for the screen and for the report."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import astuple
 from typing import TYPE_CHECKING
 
 from treefall.views import rounding
@@ -14,16 +15,8 @@ _FIT = 1e9
 
 def contributions_in_fit(metrics: "HardwareMetrics") -> Iterator[Sequence[str | float | None]]:
     for part in metrics.contributions:
-        rates = (
-            part.rate,
-            part.safe,
-            part.single_point,
-            part.residual,
-            part.latent,
-            part.detected,
-            part.pmhf,
-        )
-        yield part.name, *(None if rate is None else float(f"{rate * _FIT:.12g}") for rate in rates)
+        name, *rates = astuple(part)
+        yield name, *(None if rate is None else float(f"{rate * _FIT:.12g}") for rate in rates)
 
 
 def asil_verdicts(metrics: "HardwareMetrics") -> Iterator[str]:

@@ -28,7 +28,7 @@ from treefall.model import (
 )
 from treefall.spelling import composed, composed_keys
 from treefall.units import read_number
-from treefall.views.rounding import bound_cells, value_cell
+from treefall.views.rounding import bounds_range, value_cell
 
 LAW_NAMES: dict[type, str] = {
     laws.Exponential: "exponential",
@@ -206,7 +206,7 @@ def _chance(probability: Estimate) -> str:
     """With no room for its bounds, a value stands alone only if its digits are right."""
     if probability.confidence or probability.lower >= (1 - CHANCE_TOLERANCE) * probability.upper:
         return f"P = {value_cell(probability, _CHANCE_DIGITS)}"
-    return "P = {} to {}".format(*bound_cells(probability.lower, probability.upper, _CHANCE_DIGITS))
+    return f"P = {bounds_range(probability, _CHANCE_DIGITS)}"
 
 
 def _deciding_events(tree: EventTree, sequence: str) -> tuple[str, ...]:

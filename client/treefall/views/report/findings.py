@@ -1,13 +1,13 @@
 """Asks the solver for all that a report shows. Only the result itself must succeed."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
 from treefall.api.availability import MISSION_MEASURES, STEADY_MEASURES, AvailabilityResult, availability
 from treefall.api.costs import CostResult, costs
 from treefall.api.design import DesignResult, design
-from treefall.api.estimates import Curve
+from treefall.api.estimates import Curve, Estimate
 from treefall.api.gates import GateProbabilities, gate_probabilities
 from treefall.api.importance import Importance, importance
 from treefall.api.inputs import RequestSettings, Time
@@ -25,7 +25,7 @@ from treefall.rpc.call import Call
 from treefall.spelling import composed
 from treefall.units import TIME, read_number
 from treefall.views.drawing.nodes import Nodes
-from treefall.views.drawing.subject import open_choices, patience_for
+from treefall.views.drawing.subject import patience_for
 from treefall.views.report.features import Features, features_of
 from treefall.views.requirements import Requirement
 
@@ -78,27 +78,45 @@ class EventFindings:
     designs: DesignResult | Skipped | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
-class Findings:
-    """`settings` are those that were asked for; `defaults` are the options taken where they are silent.
+@dataclass(frozen=True)
+class ReportRequest:
+    """`settings` are those that were asked for; `defaults` are the options taken where they are silent."""
 
-    `time` is None if none was given, and none is needed. If events lack numbers, `unquantified` says which,
-    and `result` has no figures. A `whole` report has no limit on its boxes and its rows of input data.
+    model: Model
+    files: list[SourceFile]
+    settings: RequestSettings
+    defaults: dict[str, str]
+    requirements: list[Requirement]
+    cover: Cover
+
+    @property
+    def choices(self) -> dict[str, str]:
+        return {**self.defaults, **(self.settings.get("choose") or {})}
+
+    def default_warnings(self) -> list[str]:
+        return [f'reported on the option "{option}" for "{name}"' for name, option in self.defaults.items()]
+
+    def drawn(self, probabilities: Mapping[str, Estimate] | None = None) -> Nodes:
+        given = self.settings
+        return Nodes(self.model, given.get("parameters"), given.get("assume"), self.choices, probabilities)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Findings(ReportRequest):
+    """`time` is None if none was given, and none is needed.
+
+    If events lack numbers, `unquantified` says which, and `result` has no figures. A `whole` report has no
+    limit on its boxes and its rows of input data.
     """
 
     nodes: Nodes
-    files: list[SourceFile]
     features: Features
     time: float | None
-    unquantified: str
-    settings: RequestSettings
-    defaults: dict[str, str]
     result: Result
     parts: Decomposition | Skipped
-    gates: GateProbabilities | Skipped | None
-    events: list[EventFindings]
-    requirements: list[Requirement]
-    cover: Cover
+    unquantified: str = ""
+    gates: GateProbabilities | Skipped | None = None
+    events: Sequence[EventFindings] = ()
     whole: bool = False
     costs: CostResult | Skipped | None = None
     # By phase: that the mission has failed by its end.
@@ -114,14 +132,6 @@ class Findings:
         """The end of a measure's name."""
         return "" if self.time is None else f" at time {self.time:.15g} {self.time_unit}".rstrip()
 
-    @property
-    def model(self) -> Model:
-        return self.nodes.model
-
-    @property
-    def choices(self) -> dict[str, str]:
-        return {**self.defaults, **(self.settings.get("choose") or {})}
-
 
 def recovers(result: Result) -> bool:
     """Whether the event's unavailability is a measure of its own."""
@@ -136,28 +146,16 @@ def is_timeless(found: EventFindings) -> bool:
     return curve.times[-1] > 0 and 0 < curve.upper[0] == curve.upper[-1] and len(set(curve.values)) == 1
 
 
-def investigate(
-    client: Client,
-    model: Model,
-    files: list[SourceFile],
-    when: Time | None,
-    event: str | None,
-    asked: RequestSettings,
-    *,
-    requirements: list[Requirement],
-    cover: Cover,
-) -> Findings:
+def investigate(client: Client, asked: ReportRequest, when: Time | None, event: str | None) -> Findings:
+    model = asked.model
     mission = next((each for each in model.elements if isinstance(each, Mission)), None)
     time = model.mission_time if when is None else read_number("the time", when, TIME)
-    defaults = open_choices(model, asked)
-    settings: RequestSettings = {**asked, "choose": {**defaults, **(asked.get("choose") or {})}}
-    inquiry = _Inquiry(client, model, time, event, settings, {each.measure for each in requirements})
+    settings: RequestSettings = {**asked.settings, "choose": asked.choices}
+    inquiry = _Inquiry(client, asked, time, event)
     gates = inquiry.gates(time, event)
-    probabilities = gates.gates if isinstance(gates, GateProbabilities) else None
     return Findings(
-        nodes=Nodes(
-            model, settings.get("parameters"), settings.get("assume"), settings.get("choose"), probabilities
-        ),
+        **vars(asked),
+        nodes=asked.drawn(gates.gates if isinstance(gates, GateProbabilities) else None),
         gates=gates,
         costs=inquiry.attempt(costs(model, time=time, event=inquiry.result.event, **settings))
         if inquiry.features.costs
@@ -168,14 +166,9 @@ def investigate(
         }
         if mission
         else {},
-        requirements=requirements,
-        cover=cover,
-        files=files,
         features=inquiry.features,
         time=time,
         unquantified=inquiry.unquantified,
-        settings=asked,
-        defaults=defaults,
         result=inquiry.result,
         parts=inquiry.attempt(decompose(model, event, settings)),
         events=[inquiry.detail(result) for result in list(inquiry.result)[:MOST_EVENTS_IN_DETAIL]],
@@ -187,29 +180,32 @@ def _holding(result: Result) -> Curve:
     return result.unavailability or result.unreliability
 
 
-def without_figures(event: str) -> Result:
+def without_figures(event: str, *others: str) -> Result:
     curves: dict[str, Any] = dict.fromkeys(CURVES, Curve())
-    return Result(event=event, mttf=None, stop="converged", warnings=(), parts=(), seconds=0.0, **curves)
+    bare = Result(event=event, mttf=None, stop="converged", warnings=(), parts=(), seconds=0.0, **curves)
+    return replace(bare, others=tuple(replace(bare, event=other) for other in others))
+
+
+def answer_or_reason(ask: Callable[[], Answer]) -> Answer | Skipped:
+    try:
+        return ask()
+    except ModelError as error:
+        return Skipped(str(error.problems[0]))
+    except ServiceError as error:
+        return Skipped(error.message, exhausted=True)
 
 
 class _Inquiry:
-    def __init__(
-        self,
-        client: Client,
-        model: Model,
-        time: float | None,
-        event: str | None,
-        settings: RequestSettings,
-        required: Collection[str],
-    ) -> None:
-        self._required = set(required)
-        self._client, self._model, self._settings = client, model, settings
+    def __init__(self, client: Client, asked: ReportRequest, time: float | None, event: str | None) -> None:
+        settings: RequestSettings = {**asked.settings, "choose": asked.choices}
+        self._required = {each.measure for each in asked.requirements}
+        self._client, self._model, self._settings = client, asked.model, settings
         # With no time, the solver answers only if all times are alike.
         self._time, self._any_time = (1.0, True) if time is None else (time, False)
         self.unquantified = ""
         tolerance = settings.get("tolerance") or 0
         self._rough: RequestSettings = {**settings, "tolerance": max(tolerance, CHART_TOLERANCE)}
-        self.features = features_of(model)
+        self.features = features_of(asked.model)
         self.result = self._solve(time, event)
         seconds = max(result.seconds for result in self.result)
         self._patience = max(_PATIENCE_SECONDS, _PATIENCE_FACTOR * seconds)
@@ -240,16 +236,11 @@ class _Inquiry:
                     for each in error.problems
                 ) from None
             self.unquantified = error.problems[0].message.partition("; give")[0]
-        first, *others = map(without_figures, (composed(event),) if event else model.tops)
-        return replace(first, others=tuple(others))
+        return without_figures(composed(event)) if event else without_figures(*model.tops)
 
     def attempt(self, call: Call[Answer], least_patience: float = 0.0) -> Answer | Skipped:
-        try:
-            return self._client._send(replace(call, timeout=max(self._patience, least_patience)))
-        except ModelError as error:
-            return Skipped(str(error.problems[0]))
-        except ServiceError as error:
-            return Skipped(error.message, exhausted=True)
+        timeout = max(self._patience, least_patience)
+        return answer_or_reason(lambda: self._client._send(replace(call, timeout=timeout)))
 
     def gates(self, time: float | None, event: str | None) -> GateProbabilities | Skipped | None:
         if self.unquantified:

@@ -50,21 +50,24 @@ _SECTIONS: dict[str, Callable[[Findings], Content]] = {
 
 
 def page(findings: Findings) -> str:
+    file = PurePath(findings.files[0].name).name if findings.files else findings.result.event
+    sections = {heading: tell(findings) for heading, tell in _SECTIONS.items()}
+    units = "" if findings.unquantified else units_statement(findings)
+    return report_page(findings, "Fault tree analysis", findings.model.name or file, sections, units)
+
+
+def report_page(
+    findings: Findings, kind: str, title: str, sections: Mapping[str, Content], units: str = ""
+) -> str:
+    """With a title block, and without the sections that are empty."""
     model, cover = findings.model, findings.cover
-    title = model.name or (PurePath(findings.files[0].name).name if findings.files else findings.result.event)
-    stated = {
-        "Project": cover.project,
-        "Author": cover.author,
-        "Revision": cover.revision,
-        "Date": cover.date,
-        "Units": "" if findings.unquantified else units_statement(findings),
-    }
+    stated = {name.capitalize(): text for name, text in cover._asdict().items()} | {"Units": units}
     edition = (cover.revision and f"Revision {cover.revision}", cover.date)
     return bind(
-        "Fault tree analysis",
+        kind,
         title,
         [model.description and tag("p", model.description), facts(row for row in stated.items() if row[1])],
-        {heading: body for heading, tell in _SECTIONS.items() if (body := join(tell(findings)))},
+        {heading: body for heading, content in sections.items() if (body := join(content))},
         heads=(": ".join(filter(None, (cover.project, title))), ", ".join(filter(None, edition))),
         script=asset("report/tree.js"),
     )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import partial
 from itertools import islice
 from typing import TypeVar
 
@@ -79,6 +80,15 @@ def caution(*content: Content) -> Markup:
     return tag("p", *content, class_="caution")
 
 
+def bullets(items: Iterable[Content], style: str | None = None) -> Markup:
+    return tag("ul", (tag("li", each) for each in items), class_=style)
+
+
+def headline(value: str, remark: str, subject: Content = None) -> Markup:
+    lines = subject and tag("p", subject), tag("p", value, class_="value"), tag("p", remark)
+    return tag("div", lines, class_="headline")
+
+
 def figure(picture: Markup, caption: Content) -> Markup:
     """A diagram is printed at full size or not at all, since shrinking it would make its text too small."""
     opening = picture[: picture.index(">")]
@@ -107,6 +117,10 @@ def left_out(skipped: Skipped, what: str = "This analysis") -> Markup:
     return tag("p", tag("strong", f"{what} {verdict}: "), skipped.reason, class_="skipped")
 
 
+def unless_skipped(answer: Answer | Skipped | None, show: Callable[[Answer], Content]) -> Content:
+    return None if answer is None else left_out(answer) if isinstance(answer, Skipped) else show(answer)
+
+
 def budget_caution(findings: Findings, converged: bool) -> Markup | None:
     words = "The budget ran out before the tolerance was met. Rely on the bounds, not on the single value."
     if findings.settings.get("all_orders"):
@@ -126,9 +140,5 @@ def for_each_event(
 ) -> Pieces:
     """One analysis of each event that has it, or the reason why it has none."""
     for event in findings.events:
-        answer = pick(event)
-        if answer is None:
-            continue
-        body = join(left_out(answer) if isinstance(answer, Skipped) else show(findings, answer))
-        if body:
+        if body := join(unless_skipped(pick(event), partial(show, findings))):
             yield [tag("h3", event.result.event) if findings.result.others else None, body]

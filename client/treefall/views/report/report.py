@@ -14,8 +14,15 @@ from treefall.api.solve import Result
 from treefall.client import Client
 from treefall.errors import ModelError, Problem
 from treefall.views.drawing.markup import tag
-from treefall.views.drawing.subject import read_source
-from treefall.views.report.findings import Cover, Findings, Skipped, investigate, without_figures
+from treefall.views.drawing.subject import open_choices, read_source
+from treefall.views.report.findings import (
+    Cover,
+    Findings,
+    ReportRequest,
+    Skipped,
+    investigate,
+    without_figures,
+)
 from treefall.views.report.measures import MEASURES, verdicts
 from treefall.views.report.page import page, save_page
 from treefall.views.report.plant import investigate_plant, is_plant, plant_page
@@ -91,43 +98,29 @@ def report(
         settings["disable"] = list(disabled)
     if event and end_state is not None:
         raise ModelError(Problem("a report is on an event or on an end state; give one of the two"))
+    of_plant = end_state is not None or (is_plant(model) and not event)
+    requirements = [
+        parse_frequency(text) if of_plant else parse_requirement(text, MEASURES, settings.get("confidence"))
+        for text in texts
+    ]
+    asked = ReportRequest(model, files, settings, open_choices(model, settings), requirements, cover)
     with nullcontext(client) if client else Client() as solver:
-        if end_state is not None or (is_plant(model) and not event):
-            requirements = [parse_frequency(text) for text in texts]
-            found = investigate_plant(
-                solver,
-                model,
-                files,
-                one_time(time),
-                end_state,
-                settings,
-                requirements=requirements,
-                cover=cover,
-            )
+        if of_plant:
+            found = investigate_plant(solver, asked, one_time(time), end_state)
             bare = replace(
                 without_figures(found.risk.event), stop=found.risk.stop, warnings=found.risk.warnings
             )
             whole = partial(plant_page, found, whole=True)
             return Report(plant_page(found), bare, tuple(found.warnings()), found.verdicts, whole, found.risk)
-        requirements = [parse_requirement(text, MEASURES, settings.get("confidence")) for text in texts]
-        findings = investigate(
-            solver, model, files, time, event, settings, requirements=requirements, cover=cover
-        )
-    return Report(
-        page(findings),
-        findings.result,
-        _warnings(findings),
-        verdicts(findings),
-        lambda: page(replace(findings, whole=True)),
-    )
+        findings = investigate(solver, asked, time, event)
+    whole = partial(page, replace(findings, whole=True))
+    return Report(page(findings), findings.result, _warnings(findings), verdicts(findings), whole)
 
 
 def _warnings(findings: Findings) -> tuple[str, ...]:
     warnings = [warning for result in findings.result for warning in result.warnings]
     warnings += [f"the report is qualitative: {findings.unquantified}"] if findings.unquantified else []
-    warnings += [
-        f'reported on the option "{option}" for "{name}"' for name, option in findings.defaults.items()
-    ]
+    warnings += findings.default_warnings()
     warnings += [
         f'"{event.result.event}": the report lacks its {analysis}: {answer.reason}'
         for event in findings.events

@@ -11,8 +11,8 @@ from treefall.views.drawing.event_trees import sheets
 from treefall.views.drawing.markup import Content, Markup, Pieces, tag
 from treefall.views.output import merged
 from treefall.views.report.findings import Findings, Skipped
-from treefall.views.report.pieces import budget_caution, caution, facts, left_out, note, table
-from treefall.views.report.sections.summary import conditions_of, verdict_table
+from treefall.views.report.pieces import budget_caution, facts, headline, note, table
+from treefall.views.report.sections.summary import input_cautions, verdict_table, warnings_and_assumptions
 from treefall.views.requirements import Judgement
 from treefall.views.rounding import bound_cells, brief, counted, is_vague, number
 
@@ -38,11 +38,7 @@ class PlantFindings:
         for name, answer in (*answers.items(), ("classic figures", self.classic)):
             if isinstance(answer, Skipped) and answer.exhausted:
                 found.append(f"the report lacks its {name}: {answer.reason}")
-        found += (
-            f'reported on the option "{option}" for "{name}"'
-            for name, option in self.general.defaults.items()
-        )
-        return list(merged(found))
+        return list(merged(found + self.general.default_warnings()))
 
 
 def _shown(cells: plant.PlantTable, *, whole: bool = False) -> Markup:
@@ -67,43 +63,30 @@ def _sums(noun: str, entries: Sequence[Contribution], total: Risk, *, whole: boo
 def result(found: PlantFindings) -> Pieces:
     risk, total = found.risk, found.risk.frequency
     lower, upper = bound_cells(total.lower, total.upper)
-    is_answer = risk.converged and not is_vague(total)
-    yield tag(
-        "div",
-        tag(
-            "p",
-            "Frequency of ",
-            tag("strong", plant.subject_name(risk)),
-            ", in the unit of the initiators' frequencies",
-        ),
-        tag("p", number(total.value) if is_answer else f"{lower} to {upper}", class_="value"),
-        tag("p", f"within the bounds {lower} and {upper}" if is_answer else "are the bounds reached"),
-        class_="headline",
-    )
+    subject = [
+        "Frequency of ",
+        tag("strong", plant.subject_name(risk)),
+        ", in the unit of the initiators' frequencies",
+    ]
+    if risk.converged and not is_vague(total):
+        yield headline(number(total.value), f"within the bounds {lower} and {upper}", subject)
+    else:
+        yield headline(f"{lower} to {upper}", "are the bounds reached", subject)
     yield verdict_table(found.verdicts)
     yield budget_caution(found.general, risk.converged)
-    if found.uncertainty:
-        yield caution("Some inputs are uncertain. These figures take their point values; see Uncertainty.")
-    if conditions := list(conditions_of(found.general)):
-        yield caution(tag("strong", "These figures hold for: "), "; ".join(conditions), ".")
+    yield input_cautions(found.general)
     yield _sums("end state", risk.end_states, risk)
     yield _sums("group", risk.groups, risk)
 
 
 def warnings(found: PlantFindings) -> Pieces:
-    texts, time = found.warnings(), found.risk.time
-    yield (
-        tag("ul", (tag("li", each) for each in texts), class_="warnings")
-        if texts
-        else tag("p", "The solver gave no warning.")
-    )
+    time = found.risk.time
     assumptions = [
-        *(f"Set for this report: {condition}." for condition in conditions_of(found.general)),
         "Initiators occur one at a time. The total is the sum over all sequences that have an end state.",
         "Basic events are independent, apart from the dependencies and common causes that the model states.",
         "All probabilities are constant." if time is None else f"All events are read at time {time:.15g}.",
     ]
-    yield [tag("h3", "Assumptions"), tag("ul", (tag("li", each) for each in assumptions))]
+    return warnings_and_assumptions(found.general, found.warnings(), assumptions)
 
 
 def sequences(found: PlantFindings, *, whole: bool) -> Pieces:
@@ -115,12 +98,9 @@ def sequences(found: PlantFindings, *, whole: bool) -> Pieces:
     )
 
 
-def classic(found: PlantFindings) -> Pieces:
-    if isinstance(found.classic, Skipped):
-        yield left_out(found.classic)
-        return
-    yield tag("p", *plant.classic_line(found.classic), ".")
-    entries = [each for each in found.classic.initiators if each.classic][:_MOST_COMPARED]
+def classic(risk: Risk) -> Pieces:
+    yield tag("p", *plant.classic_line(risk), ".")
+    entries = [each for each in risk.initiators if each.classic][:_MOST_COMPARED]
     rows = (
         (
             each.name,
@@ -141,47 +121,31 @@ def classic(found: PlantFindings) -> Pieces:
     )
 
 
-def uncertainty(found: PlantFindings) -> Pieces:
-    spread = found.uncertainty
-    if isinstance(spread, Skipped):
-        yield left_out(spread)
-    elif spread:
-        named = {"Mean": spread.mean} | {f"{100 * each.level:g}% quantile": each for each in spread.quantiles}
-        rows = (
-            (name, number(each.value, digits=_DIGITS), *bound_cells(each.lower, each.upper, _DIGITS))
-            for name, each in named.items()
-        )
-        yield table(("Frequency", "Value", "95% confidence from", "to"), rows, figures=(1, 2, 3))
-        yield note(
-            f"{counted(spread.samples, 'sample')}. Each draws every parameter once, for the whole plant."
-        )
-
-
-def cut_sets(found: PlantFindings) -> Pieces:
-    if isinstance(found.cut_sets, Skipped):
-        yield left_out(found.cut_sets)
-        return
-    yield tag("p", plant.cut_sets_line(found.cut_sets))
-    yield _shown(plant.cut_set_table(found.cut_sets))
-    yield _shown(plant.description_table(found.cut_sets)) if found.cut_sets.descriptions else None
-
-
-def importance(found: PlantFindings, *, whole: bool) -> Pieces:
-    if isinstance(found.importance, Skipped):
-        yield left_out(found.importance)
-        return
-    yield _shown(plant.importance_table("group", found.importance.groups))
-    yield _shown(plant.importance_table("event", found.importance.events), whole=whole)
-    yield facts(
-        [
-            ("Fussell-Vesely", "The share of the frequency that goes if it never fails."),
-            ("Birnbaum", "The frequency with it failed, less that with it working."),
-            (
-                "RAW, RRW",
-                "The factors by which the frequency rises if it has failed, and falls if it never does.",
-            ),
-        ]
+def uncertainty(spread: PlantUncertainty) -> Pieces:
+    named = {"Mean": spread.mean} | {f"{100 * each.level:g}% quantile": each for each in spread.quantiles}
+    rows = (
+        (name, number(each.value, digits=_DIGITS), *bound_cells(each.lower, each.upper, _DIGITS))
+        for name, each in named.items()
     )
+    yield table(("Frequency", "Value", "95% confidence from", "to"), rows, figures=(1, 2, 3))
+    yield note(f"{counted(spread.samples, 'sample')}. Each draws every parameter once, for the whole plant.")
+
+
+def cut_sets(sets: PlantCutSets) -> Pieces:
+    yield tag("p", plant.cut_sets_line(sets))
+    yield _shown(plant.cut_set_table(sets))
+    yield _shown(plant.description_table(sets)) if sets.descriptions else None
+
+
+def importance(ranking: PlantImportance, *, whole: bool) -> Pieces:
+    yield _shown(plant.importance_table("group", ranking.groups))
+    yield _shown(plant.importance_table("event", ranking.events), whole=whole)
+    meanings = {
+        "Fussell-Vesely": "The share of the frequency that goes if it never fails.",
+        "Birnbaum": "The frequency with it failed, less that with it working.",
+        "RAW, RRW": "The factors by which the frequency rises if it has failed, and falls if it never does.",
+    }
+    yield facts(meanings.items())
 
 
 def event_trees(found: PlantFindings) -> Pieces:

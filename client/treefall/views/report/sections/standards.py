@@ -6,7 +6,7 @@ from treefall.views.drawing.markup import Content, Pieces, tag
 from treefall.views.output import cell
 from treefall.views.report.findings import Findings
 from treefall.views.report.measures import MEASURES, unit_of
-from treefall.views.report.pieces import estimates, for_each_event, note, table
+from treefall.views.report.pieces import bullets, estimates, for_each_event, note, table
 
 
 def hardware(findings: Findings) -> Content:
@@ -24,7 +24,7 @@ def _figures(findings: Findings, result: HardwareMetrics | FlightRisk, *names: s
 
 def _hardware(findings: Findings, metrics: HardwareMetrics) -> Pieces:
     yield _figures(findings, metrics, "pmhf", "spfm", "lfm")
-    yield tag("ul", (tag("li", verdict) for verdict in standards.asil_verdicts(metrics)))
+    yield bullets(standards.asil_verdicts(metrics))
     rows = ([*map(cell, row)] for row in standards.contributions_in_fit(metrics))
     yield table(standards.CONTRIBUTION_HEADER, rows, figures=range(1, 8), whole=findings.whole)
     yield note("All in FIT. Without a part's faults, the PMHF would be lower by the last column.")

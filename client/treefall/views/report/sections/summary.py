@@ -19,9 +19,11 @@ from treefall.views.report.findings import (
 from treefall.views.report.measures import leading, title_of, unit_of, verdicts
 from treefall.views.report.pieces import (
     budget_caution,
+    bullets,
     caution,
     estimate_table,
     estimates,
+    headline,
     left_out,
     measure_name,
     note,
@@ -51,10 +53,7 @@ def result(findings: Findings) -> Pieces:
             "Events age within a dynamic core. The numerical error there is estimated, not bounded, and so "
             "are all bounds in this report.",
         )
-    if findings.features.uncertainty:
-        yield caution("Some inputs are uncertain. These figures take their point values; see Uncertainty.")
-    if conditions := list(conditions_of(findings)):
-        yield caution(tag("strong", "These figures hold for: "), "; ".join(conditions), ".")
+    yield input_cautions(findings)
     for event in findings.events:
         if rows := list(_measures(findings, event)):
             yield tag("h3", event.result.event) if findings.result.others else None
@@ -67,6 +66,13 @@ def result(findings: Findings) -> Pieces:
     )
 
 
+def input_cautions(findings: Findings) -> Pieces:
+    if findings.features.uncertainty:
+        yield caution("Some inputs are uncertain. These figures take their point values; see Uncertainty.")
+    if conditions := list(_conditions(findings)):
+        yield caution(tag("strong", "These figures hold for: "), "; ".join(conditions), ".")
+
+
 def sign_off(findings: Findings) -> Pieces:
     yield tag("p", "Those who sign accept the model, its data, and the warnings and assumptions above.")
     rows = (("Prepared by", findings.cover.author), ("Checked by", ""), ("Approved by", ""))
@@ -75,22 +81,18 @@ def sign_off(findings: Findings) -> Pieces:
 
 
 def warnings(findings: Findings) -> Pieces:
-    found = all_warnings(findings)
+    analyses = (answer for event in findings.events for answer in vars(event).values())
+    answers = [*findings.result, findings.gates, *analyses]
+    found = list(dict.fromkeys(text for answer in answers for text in getattr(answer, "warnings", ())))
     if len(found) > _MOST_WARNINGS:
         found[_MOST_WARNINGS:] = [f"and {len(found) - _MOST_WARNINGS:,} more, which treefall check lists"]
-    yield tag("ul", (tag("li", each) for each in found), class_="warnings") if found else None
-    yield None if found else tag("p", "The solver gave no warning.")
+    return warnings_and_assumptions(findings, found, _assumptions(findings))
+
+
+def warnings_and_assumptions(findings: Findings, warnings: list[str], assumptions: Iterable[str]) -> Pieces:
+    yield bullets(warnings, "warnings") if warnings else tag("p", "The solver gave no warning.")
     yield tag("h3", "Assumptions")
-    yield tag("ul", (tag("li", each) for each in _assumptions(findings)))
-
-
-def all_warnings(findings: Findings) -> list[str]:
-    answers = [
-        *findings.result,
-        findings.gates,
-        *(answer for event in findings.events for answer in vars(event).values()),
-    ]
-    return list(dict.fromkeys(text for answer in answers for text in getattr(answer, "warnings", ())))
+    yield bullets([*(f"Set for this report: {each}." for each in _conditions(findings)), *assumptions])
 
 
 def _is_estimated(findings: Findings) -> bool:
@@ -125,19 +127,8 @@ def _headline(findings: Findings, result: Result) -> Markup:
         remark = f"sampled: {interval_cell(estimate)}. The {kind} are {lower} and {upper}."
     elif is_vague(estimate) or not result.converged:
         value, remark = f"{lower} to {upper}", f"are the {kind} reached"
-    return tag(
-        "div",
-        tag(
-            "p",
-            f"{title_of(findings, result, measure)} of ",
-            tag("strong", result.event),
-            when,
-            unit_of(findings, measure),
-        ),
-        tag("p", value, class_="value"),
-        tag("p", remark),
-        class_="headline",
-    )
+    title, unit = title_of(findings, result, measure), unit_of(findings, measure)
+    return headline(value, remark, [f"{title} of ", tag("strong", result.event), when, unit])
 
 
 def _overview(findings: Findings) -> Pieces:
@@ -180,7 +171,7 @@ def _omissions(findings: Findings, event: EventFindings) -> Pieces:
             yield caution(f"{what}{owner} is less exact than the tolerance asks. Rely on its bounds.")
 
 
-def conditions_of(findings: Findings) -> Iterator[str]:
+def _conditions(findings: Findings) -> Iterator[str]:
     settings = findings.settings
     yield from (f"{name} assumed {state}" for name, state in (settings.get("assume") or {}).items())
     yield from (
@@ -194,7 +185,6 @@ def conditions_of(findings: Findings) -> Iterator[str]:
 
 def _assumptions(findings: Findings) -> Iterator[str]:
     features = findings.features
-    yield from (f"Set for this report: {condition}." for condition in conditions_of(findings))
     yield (
         "Basic events are independent, apart from the spares, dependencies, restrictions, crews and common "
         "causes that the model states."

@@ -19,7 +19,7 @@ from treefall_services.workers.markov.scheduled.lumping import quotient
 from treefall_services.workers.markov.scheduled.states import Edges, States
 
 
-class Races:
+class ChoiceStates:
     def __init__(self, states: States, work: Work) -> None:
         self._states, self._work, self._unknown = states, work, len(states.initial) - 1
         # For each choice state and option: (target, probability) pairs.
@@ -93,16 +93,18 @@ class Races:
         states = self._states
         known = (states.outcomes != UNKNOWN).all(axis=1)
         goals = np.eye(len(known))[:, states.outcome_of] * known[:, None]
-        least = _Backward(states, int(self.depth), np.minimum, self._work).values(calendar, goals, times)
+        least = _BackwardFlow(states, int(self.depth), np.minimum, self._work).values(calendar, goals, times)
         # The likeliest outcome would swamp the digits of the rest.
         likeliest, columns = least.argmax(axis=0), np.arange(len(times))
-        most = _Backward(states, int(self.depth), np.maximum, self._work).values(calendar, 1 - goals, times)
+        most = _BackwardFlow(states, int(self.depth), np.maximum, self._work).values(
+            calendar, 1 - goals, times
+        )
         others = np.where(np.arange(len(known))[:, None] == likeliest, 0.0, least).sum(axis=0)
         least[~known] = np.maximum(most[likeliest, columns] * (1 + 2 * error) - others, 0.0)
         return least
 
 
-class _Backward(Flow):
+class _BackwardFlow(Flow):
     """A row holds, for each state, the least or the greatest probability of a goal from there."""
 
     def __init__(self, states: States, depth: int, best: np.ufunc, work: Work) -> None:

@@ -22,7 +22,7 @@ def _latest(action: Action, times: Floats, settled: bool) -> Floats:
     return np.where((done > 0) | settled, action.first + (done - 1) * action.every, -np.inf)
 
 
-class Readout:
+class LegReadout:
     """Rows times `matrix` go through `finish`, which gives the outcomes, then the flows, then the counts.
 
     `renewals` gives, for each leaf that has one of `laws`, the actions that renew it.

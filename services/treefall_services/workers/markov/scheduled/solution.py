@@ -21,8 +21,8 @@ from treefall_services.workers.markov.numerics.curves import LONGEST_DECAY, ROUN
 from treefall_services.workers.markov.scheduled.flows import AgeingFlow, Flow, matrix_of
 from treefall_services.workers.markov.scheduled.legs import SETTLED, Legs, Unsettled
 from treefall_services.workers.markov.scheduled.lumping import lumped
-from treefall_services.workers.markov.scheduled.orders import Races
-from treefall_services.workers.markov.scheduled.readouts import AcrossActions, Readout
+from treefall_services.workers.markov.scheduled.orders import ChoiceStates
+from treefall_services.workers.markov.scheduled.readouts import AcrossActions, LegReadout
 from treefall_services.workers.markov.scheduled.states import Counts, States, counts_of, explore
 from treefall_services.workers.markov.solution import solve_explored
 
@@ -72,7 +72,7 @@ def _within(
     part, calendar = steps.part, Calendar(steps.schedule.actions)
     budget = min(task.max_states or most, work.caps.max_states, most)
     states, expanded = _explore_once(steps, task, budget, work)
-    races = Races(states, work)
+    races = ChoiceStates(states, work)
     plain = not (_is_endless(task, times) or part.ages or task.flows or task.counts or task.across)
     solution = _in_all_orders(races, states, calendar, times) if races.matter and plain else None
     if not solution:
@@ -104,7 +104,7 @@ def _explore_once(steps: Steps, task: markov_pb2.CoreTask, budget: int, work: Wo
 
 
 def _in_all_orders(
-    races: Races, states: States, calendar: Calendar, times: Floats
+    races: ChoiceStates, states: States, calendar: Calendar, times: Floats
 ) -> markov_pb2.CoreSolution | None:
     """None if that would take too long."""
     latest, moves = float(times.max(initial=0)), states.moves
@@ -328,12 +328,12 @@ class _Solver:
         start = np.append(states.initial, np.zeros(counts.rates[NONE].shape[1]))
         return Legs(self._calendar, flow, jumps, self._renewals, start, self._size, work, periods)
 
-    def _readout(self, times: Floats) -> Readout | AcrossActions:
+    def _readout(self, times: Floats) -> LegReadout | AcrossActions:
         actions, task = self._actions, self._task
         if task.across:
             return AcrossActions(self._states, actions, times, task.settled)
         renewals = {n: [actions[a] for a, own in self._renewals.items() if n in own] for n in self._laws}
-        return Readout(self._states, task, times, self._counts.rates[NONE].shape[1], self._laws, renewals)
+        return LegReadout(self._states, task, times, self._counts.rates[NONE].shape[1], self._laws, renewals)
 
     def _extrapolated(self, results: Callable[[int], Floats]) -> tuple[Floats, float]:
         """Halve the steps until two of Romberg's extrapolations agree. Their gap estimates the error."""

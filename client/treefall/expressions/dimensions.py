@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from treefall import units
 from treefall.errors import Problem
-from treefall.expressions.syntax import ExpressionError, Name, parse
+from treefall.expressions.syntax import ExpressionError, parse
 from treefall.laws import Quantity
 from treefall.model import Model, Parameter, is_parameter
 from treefall.quantities import expressions_in, has_expressions, rewritten
@@ -81,19 +81,15 @@ class Dimensions:
                     pending += [(name, True), *((read, False) for read in parse(definition).names)]
 
     def _infer(self, text: str) -> Dimension:
-        stack: list[Dimension] = []
-        for step in parse(text).steps:
-            if isinstance(step, float):
-                stack.append(Dimension(units.power_of(step), isinstance(step, units.Measured), step))
-            elif isinstance(step, Name):
-                stack.append(self._known.get(step.name, Dimension()))
-            else:
-                first = len(stack) - step.arity
-                try:
-                    stack[first:] = [_applied(step.function, stack[first:])]
-                except ValueError as error:
-                    raise ExpressionError(Problem(f'"{shorten(text)}" {error}')) from None
-        return stack[0]
+        expression = parse(text)
+        try:
+            return expression.fold(_of_number, lambda name: self._known.get(name, Dimension()), _applied)
+        except ValueError as error:
+            raise ExpressionError(Problem(f'"{shorten(text)}" {error}')) from None
+
+
+def _of_number(number: float) -> Dimension:
+    return Dimension(units.power_of(number), isinstance(number, units.Measured), number)
 
 
 def _applied(function: str, arguments: Sequence[Dimension]) -> Dimension:

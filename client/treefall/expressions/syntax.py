@@ -1,10 +1,10 @@
 """Text to postfix steps, by the shunting-yard algorithm, so that depth costs no stack."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple, NoReturn, TypeVar
 
 from treefall import units
 from treefall.errors import ModelError, Problem
@@ -30,6 +30,7 @@ class Operation(NamedTuple):
 
 
 Step = float | Name | Operation
+T = TypeVar("T")
 
 
 class Expression(NamedTuple):
@@ -38,6 +39,19 @@ class Expression(NamedTuple):
     steps: tuple[Step, ...]
     names: tuple[str, ...]
     reads_time: bool
+
+    def fold(
+        self, number: Callable[[float], T], parameter: Callable[[str], T], call: Callable[[str, list[T]], T]
+    ) -> T:
+        """Work it out in any algebra, given what a number, a parameter and a function are there."""
+        stack: list[T] = []
+        for step in self.steps:
+            if isinstance(step, Operation):
+                first = len(stack) - step.arity
+                stack[first:] = [call(step.function, stack[first:])]
+            else:
+                stack.append(parameter(step.name) if isinstance(step, Name) else number(step))
+        return stack[0]
 
 
 _BARE_NAME = r"[^\W\d][\w.]*+"

@@ -1,10 +1,11 @@
 """Quantities as Storm reads them: numbers, or arithmetic on parameters that have no value."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from treefall.expressions import Name, Scope, parse, quote
+from treefall.expressions import Scope, parse, quote
 from treefall.expressions.deviates import DEVIATES
 from treefall.expressions.functions import FUNCTIONS
 from treefall.formats.draft import MistakeError
@@ -49,16 +50,10 @@ class Arithmetic:
         return term.text if term.value is None else float(term.value)
 
     def term(self, quantity: Quantity) -> _Term:
-        stack: list[_Term] = []
-        for step in parse(quantity).steps if isinstance(quantity, str) else [float(quantity)]:
-            if isinstance(step, float):
-                stack.append(_number(step))
-            elif isinstance(step, Name):
-                stack.append(self.terms[step.name])
-            else:
-                first = len(stack) - step.arity
-                stack[first:] = [self.call(step.function, stack[first:], shorten(str(quantity)))]
-        return stack[0]
+        if not isinstance(quantity, str):
+            return _number(float(quantity))
+        call = partial(self.call, source=shorten(quantity))
+        return parse(quantity).fold(_number, lambda name: self.terms[name], call)
 
     def call(self, function: str, arguments: list[_Term], source: str) -> _Term:
         if function == "time" or function in DEVIATES:

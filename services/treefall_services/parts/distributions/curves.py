@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from treefall.expressions import Name, Operation, Scope, parse, quote
+from treefall.expressions import Scope, parse, quote
 from treefall.expressions.deviates import DEVIATES, deviate_of
 from treefall.expressions.functions import FUNCTIONS
 from treefall_services.parts.distributions.lifetime import Number
@@ -75,20 +75,13 @@ class Reading:
 
     @np.errstate(all="ignore")
     def read(self, text: str) -> TimeFunction:
-        stack: list[TimeFunction] = []
-        for step in parse(text).steps:
-            if isinstance(step, Name):
-                stack.append(self.curves[step.name])
-            elif not isinstance(step, Operation):
-                stack.append(TimeFunction(0, step, step))
-            elif step.function == "time":
-                stack.append(_TIME)
-            else:
-                first = len(stack) - step.arity
-                stack[first:] = [self.call(step.function, stack[first:])]
-        return stack[0]
+        return parse(text).fold(
+            lambda number: TimeFunction(0, number, number), self.curves.__getitem__, self.call
+        )
 
     def call(self, function: str, arguments: list[TimeFunction]) -> TimeFunction:
+        if function == "time":
+            return _TIME
         constant = all(argument.trend == 0 for argument in arguments)
         if function in DEVIATES:
             if not constant:

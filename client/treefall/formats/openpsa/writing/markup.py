@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from lxml import etree
 
-from treefall.expressions import Name, Operation, parse
+from treefall.expressions import parse
 from treefall.formats.draft import MistakeError
 from treefall.formats.openpsa.document import Node
 from treefall.formats.openpsa.grammar import OPERATIONS, PAIRS
@@ -52,16 +52,13 @@ class Identifiers:
 
 
 def expression(quantity: Quantity, parameters: Identifiers) -> Node:
-    stack: list[Node] = []
-    for step in parse(quantity).steps if isinstance(quantity, str) else (float(quantity),):
-        if isinstance(step, Name):
-            stack.append(tag("parameter", name=parameters[step.name]))
-        elif isinstance(step, Operation):
-            first = len(stack) - step.arity
-            stack[first:] = [_operation(step.function, stack[first:])]
-        else:
-            stack.append(tag("float", value=repr(step)))
-    return stack[0]
+    if not isinstance(quantity, str):
+        return _number(float(quantity))
+    return parse(quantity).fold(_number, lambda name: tag("parameter", name=parameters[name]), _operation)
+
+
+def _number(value: float) -> Node:
+    return tag("float", value=repr(value))
 
 
 def _operation(function: str, arguments: list[Node]) -> Node:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from treefall.errors import ModelError, Problem
-from treefall.expressions import Name, Operation, Scope, parse
+from treefall.expressions import Scope, parse
 from treefall.expressions.deviates import DEVIATES
 from treefall.expressions.functions import FUNCTIONS
 from treefall.laws import Quantity
@@ -76,14 +76,9 @@ class IntervalScope:
         if not isinstance(quantity, str) or not (self._in_phase or self._census.is_uncertain(quantity)):
             value = self._point.value(quantity, self._time)
             return Interval(value, value)
-        stack: list[Interval] = []
-        for step in parse(quantity).steps:
-            if isinstance(step, Operation):
-                first = len(stack) - step.arity
-                stack[first:] = [self._apply(step.function, stack[first:])]
-            else:
-                stack.append(self._known[step.name] if isinstance(step, Name) else Interval(step, step))
-        return stack[0]
+        return parse(quantity).fold(
+            lambda number: Interval(number, number), self._known.__getitem__, self._apply
+        )
 
     def _apply(self, function: str, arguments: list[Interval]) -> Interval:
         if function == "time":

@@ -1,5 +1,9 @@
 """Whether a model is well formed: its names, its numbers and its structure."""
 
+from collections.abc import Callable
+from typing import Any
+
+from treefall import model as schema
 from treefall.errors import Problem
 from treefall.expressions import Scope
 from treefall.limits import MAX_ELEMENTS, too_many_elements
@@ -10,8 +14,25 @@ from treefall.validation.names import Names
 
 __all__ = ["event_names", "in_file_order", "validate"]
 
-_CHECKS = {**events.CHECKS, **gates.CHECKS, **parts.CHECKS, **plants.CHECKS, **upkeep.CHECKS}
-_CHECKS |= standards.CHECKS
+_CHECKS: dict[type, Callable[[Any, Names, Diagnostics], None]] = {
+    schema.BasicEvent: events.check_event,
+    schema.CommonCauseGroup: events.check_group,
+    schema.Gate: gates.check_gate,
+    schema.Parameter: parts.check_parameter,
+    schema.Component: parts.check_component,
+    schema.MarkovChain: parts.check_chain,
+    schema.Crew: parts.check_crew,
+    schema.EventTree: parts.check_event_tree,
+    schema.Choice: parts.check_choice,
+    schema.Initiator: plants.check_initiator,
+    schema.EndState: plants.check_end_state,
+    schema.Group: plants.check_group,
+    schema.Substitution: plants.check_substitution,
+    schema.Maintenance: upkeep.check_plan,
+    schema.Mission: upkeep.check_mission,
+    schema.Stock: upkeep.check_stock,
+    schema.Subsystem: standards.check_subsystem,
+}
 
 
 def validate(model: Model, scope: Scope | None = None) -> list[Problem]:

@@ -1,8 +1,7 @@
 """Checks of basic events, their laws, and common-cause groups."""
 
-from collections.abc import Callable
 from dataclasses import fields
-from typing import Any, get_args
+from typing import get_args
 
 from treefall.laws import Law, Probability
 from treefall.limits import MAX_PHASES
@@ -46,7 +45,7 @@ def _check_law(owner: Named, law: Law, diagnostics: Diagnostics) -> None:
             diagnostics.number(owner, what, quantity, allowed, timed=type(law) is Probability)
 
 
-def _check_event(event: BasicEvent, names: Names, diagnostics: Diagnostics) -> None:
+def check_event(event: BasicEvent, names: Names, diagnostics: Diagnostics) -> None:
     _check_law(event, event.law, diagnostics)
     if event.dormancy:
         diagnostics.number(event, "dormancy (dorm)", event.dormancy, NOT_NEGATIVE)
@@ -93,7 +92,7 @@ def _check_house(event: BasicEvent, diagnostics: Diagnostics) -> None:
         diagnostics.error(event, "a house event is either true or false; give it the probability 0 or 1")
 
 
-def _check_group(group: CommonCauseGroup, _: Names, diagnostics: Diagnostics) -> None:
+def check_group(group: CommonCauseGroup, _: Names, diagnostics: Diagnostics) -> None:
     _check_law(group, group.law, diagnostics)
     diagnostics.number(group, "repair rate", group.repair, NOT_NEGATIVE)
     size = len(group.members)
@@ -116,9 +115,3 @@ def _check_group(group: CommonCauseGroup, _: Names, diagnostics: Diagnostics) ->
         diagnostics.error(group, f"its phi factors add up to {total:g}; make them add up to 1")
     if group.model == "alpha" and not total:
         diagnostics.error(group, "its alpha factors are all 0; make them add up to 1")
-
-
-CHECKS: dict[type, Callable[[Any, Names, Diagnostics], None]] = {
-    BasicEvent: _check_event,
-    CommonCauseGroup: _check_group,
-}

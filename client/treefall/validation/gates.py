@@ -1,8 +1,6 @@
 """Checks of one gate: its inputs, how many it has, and its thresholds."""
 
 from collections import Counter
-from collections.abc import Callable
-from typing import Any
 
 from treefall.limits import MAX_ELEMENTS
 from treefall.model import DEPENDENCY_KINDS, SPARE_KINDS, Gate
@@ -29,7 +27,7 @@ _THRESHOLD = whole_numbers(1, MAX_ELEMENTS)
 _COUNT = whole_numbers(0, MAX_ELEMENTS)
 
 
-def _check_gate(gate: Gate, names: Names, diagnostics: Diagnostics) -> None:
+def check_gate(gate: Gate, names: Names, diagnostics: Diagnostics) -> None:
     distinct = set(gate.inputs)
     if not names.events.keys() >= distinct:
         names.require(gate, "its input", dict.fromkeys(gate.inputs))
@@ -87,6 +85,3 @@ def _check_settings(gate: Gate, count: int | None, diagnostics: Diagnostics) -> 
         most = diagnostics.number(gate, "upper count", gate.at_most, _COUNT)
         if least is not None and most is not None and most < least:
             diagnostics.error(gate, f"its upper count {most:g} is below its lower count {least:g}; swap them")
-
-
-CHECKS: dict[type, Callable[[Any, Names, Diagnostics], None]] = {Gate: _check_gate}

@@ -2,8 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Iterable
 
 from treefall.errors import Problem
 from treefall.expressions import ExpressionError, UnsetParameterError, quote
@@ -41,7 +40,7 @@ def _check_distinct(owner: Named, what: str, names: Iterable[str], diagnostics: 
         diagnostics.error(owner, f"two of its {what} share the name {listed(repeated)}; rename one")
 
 
-def _check_parameter(parameter: Parameter, _: Names, diagnostics: Diagnostics) -> None:
+def check_parameter(parameter: Parameter, _: Names, diagnostics: Diagnostics) -> None:
     """One that nothing reads may stay without a value."""
     if isinstance(parameter.value, str):
         diagnostics.expressions.setdefault(parameter.value, parameter)
@@ -55,7 +54,7 @@ def _check_parameter(parameter: Parameter, _: Names, diagnostics: Diagnostics) -
         diagnostics.number(parameter, "value", parameter.value, FINITE)
 
 
-def _check_component(component: Component, _: Names, diagnostics: Diagnostics) -> None:
+def check_component(component: Component, _: Names, diagnostics: Diagnostics) -> None:
     if not component.modes:
         diagnostics.error(component, "it has no failure modes; give one or more")
     total = 0.0
@@ -75,7 +74,7 @@ def _check_component(component: Component, _: Names, diagnostics: Diagnostics) -
         )
 
 
-def _check_chain(chain: MarkovChain, _: Names, diagnostics: Diagnostics) -> None:
+def check_chain(chain: MarkovChain, _: Names, diagnostics: Diagnostics) -> None:
     _check_distinct(chain, "states", chain.states, diagnostics)
     _check_distinct(chain, "labels", chain.labels.keys(), diagnostics)
     used = [*chain.initial, *(state for states in chain.labels.values() for state in states)]
@@ -103,11 +102,11 @@ def require_known(
             diagnostics.error(owner, f'it has no {what} "{shorten(name)}"{speller.hint(name, "add it")}')
 
 
-def _check_crew(crew: Crew, _: Names, diagnostics: Diagnostics) -> None:
+def check_crew(crew: Crew, _: Names, diagnostics: Diagnostics) -> None:
     diagnostics.number(crew, "size", crew.size, whole_numbers(1, MAX_ELEMENTS))
 
 
-def _check_event_tree(tree: EventTree, names: Names, diagnostics: Diagnostics) -> None:
+def check_event_tree(tree: EventTree, names: Names, diagnostics: Diagnostics) -> None:
     if not tree.branches:
         diagnostics.error(tree, "it has no branches; give one or more")
         return
@@ -129,7 +128,7 @@ def _check_event_tree(tree: EventTree, names: Names, diagnostics: Diagnostics) -
         diagnostics.number(tree, "cut-off", tree.cutoff, NOT_NEGATIVE)
 
 
-def _check_choice(choice: Choice, names: Names, diagnostics: Diagnostics) -> None:
+def check_choice(choice: Choice, names: Names, diagnostics: Diagnostics) -> None:
     _check_distinct(choice, "options", (option.name for option in choice.options), diagnostics)
     kinds = {(option.value is not None, bool(option.event)) for option in choice.options}
     if kinds not in (set(), {(True, False)}, {(False, True)}):
@@ -140,13 +139,3 @@ def _check_choice(choice: Choice, names: Names, diagnostics: Diagnostics) -> Non
             diagnostics.number(choice, f'value of "{option.name}"', option.value, FINITE)
         if option.event:
             names.require_single(choice, "the event", [option.event])
-
-
-CHECKS: dict[type, Callable[[Any, Names, Diagnostics], None]] = {
-    Parameter: _check_parameter,
-    Component: _check_component,
-    MarkovChain: _check_chain,
-    Crew: _check_crew,
-    EventTree: _check_event_tree,
-    Choice: _check_choice,
-}

@@ -1,7 +1,6 @@
 """Checks of initiators, end states, groups and substitutions."""
 
-from collections.abc import Callable, Collection, Iterable
-from typing import Any
+from collections.abc import Collection, Iterable
 
 from treefall.model import (
     BasicEvent,
@@ -27,13 +26,13 @@ def _require(
             found.error(owner, f'there is no {what} "{shorten(name)}"{speller.hint(name, "define it")}')
 
 
-def _check_initiator(initiator: Initiator, names: Names, diagnostics: Diagnostics) -> None:
+def check_initiator(initiator: Initiator, names: Names, diagnostics: Diagnostics) -> None:
     diagnostics.number(initiator, "frequency", initiator.frequency, NOT_NEGATIVE)
     if initiator.event:
         names.require_single(initiator, "the event", [initiator.event])
 
 
-def _check_end_state(state: EndState, names: Names, diagnostics: Diagnostics) -> None:
+def check_end_state(state: EndState, names: Names, diagnostics: Diagnostics) -> None:
     if not state.sequences:
         diagnostics.error(state, "it has no sequences; give one or more")
     names.require(state, "the sequence", state.sequences)
@@ -42,7 +41,7 @@ def _check_end_state(state: EndState, names: Names, diagnostics: Diagnostics) ->
             diagnostics.error(state, f'"{shorten(name)}" is not a sequence of an event tree; name one')
 
 
-def _check_group(group: Group, names: Names, diagnostics: Diagnostics) -> None:
+def check_group(group: Group, names: Names, diagnostics: Diagnostics) -> None:
     if sum(map(bool, (group.events, group.initiators, group.end_states))) != 1:
         diagnostics.error(group, "a group has events, or initiators, or end states; give one kind")
     names.require(group, "the event", group.events)
@@ -53,17 +52,9 @@ def _check_group(group: Group, names: Names, diagnostics: Diagnostics) -> None:
         _require(group, "initiator", group.initiators, known, diagnostics)
 
 
-def _check_substitution(rule: Substitution, names: Names, diagnostics: Diagnostics) -> None:
+def check_substitution(rule: Substitution, names: Names, diagnostics: Diagnostics) -> None:
     names.require_single(rule, "the event", filter(None, (rule.target, *rule.source)))
     names.require_single(rule, "the hypothesis", [rule.hypothesis])
     for name in rule.source:
         if name in names.events and not isinstance(names.events[name], BasicEvent | CommonCauseGroup):
             diagnostics.error(rule, f'its source "{shorten(name)}" is not a basic event; name one')
-
-
-CHECKS: dict[type, Callable[[Any, Names, Diagnostics], None]] = {
-    Initiator: _check_initiator,
-    EndState: _check_end_state,
-    Group: _check_group,
-    Substitution: _check_substitution,
-}

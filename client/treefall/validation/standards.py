@@ -1,8 +1,6 @@
 """Checks of voted subsystems (IEC 61508), and of events that have a safety mechanism (ISO 26262)."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from treefall.laws import Exponential
 from treefall.model import BasicEvent, Subsystem, voting
@@ -18,7 +16,7 @@ _RANGES = {
 }
 
 
-def _check_subsystem(subsystem: Subsystem, _: Names, diagnostics: Diagnostics) -> None:
+def check_subsystem(subsystem: Subsystem, _: Names, diagnostics: Diagnostics) -> None:
     for field, allowed in _RANGES.items():
         if (quantity := getattr(subsystem, field)) is not None:
             diagnostics.number(subsystem, field.replace("_", " "), quantity, allowed)
@@ -54,6 +52,3 @@ def check_coverages(event: BasicEvent, names: Names, diagnostics: Diagnostics) -
             "the coverages of ISO 26262 need one part with a constant rate, and no repair or other setting"
         )
         diagnostics.error(event, f'{message}; for a tested or repaired channel, use "subsystems"')
-
-
-CHECKS: dict[type, Callable[[Any, Names, Diagnostics], None]] = {Subsystem: _check_subsystem}

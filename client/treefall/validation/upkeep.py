@@ -1,8 +1,6 @@
 """Checks of maintenance plans, stocks, missions, and what an event says about its upkeep."""
 
 from collections import Counter
-from collections.abc import Callable
-from typing import Any
 
 from treefall.limits import MAX_PHASES
 from treefall.model import BasicEvent, Maintenance, Mission, Stock
@@ -49,14 +47,14 @@ def _check_service(service: Maintenance | Stock, names: Names, diagnostics: Diag
     diagnostics.number(service, "cost", service.cost, NOT_NEGATIVE)
 
 
-def _check_stock(stock: Stock, names: Names, diagnostics: Diagnostics) -> None:
+def check_stock(stock: Stock, names: Names, diagnostics: Diagnostics) -> None:
     _check_service(stock, names, diagnostics)
     diagnostics.number(stock, "size", stock.size, whole_numbers(0, _MOST_SPARES))
     diagnostics.number(stock, "lead time", stock.lead_time, POSITIVE)
     diagnostics.number(stock, "holding cost", stock.holding_cost, NOT_NEGATIVE)
 
 
-def _check_plan(plan: Maintenance, names: Names, diagnostics: Diagnostics) -> None:
+def check_plan(plan: Maintenance, names: Names, diagnostics: Diagnostics) -> None:
     _check_service(plan, names, diagnostics)
     times = {"interval (every)": plan.every, "first time": plan.first, "age": plan.age}
     for what, time in times.items():
@@ -84,7 +82,7 @@ def _check_plan(plan: Maintenance, names: Names, diagnostics: Diagnostics) -> No
         diagnostics.error(plan, message)
 
 
-def _check_mission(mission: Mission, names: Names, diagnostics: Diagnostics) -> None:
+def check_mission(mission: Mission, names: Names, diagnostics: Diagnostics) -> None:
     if len(names.others[Mission]) > 1:
         diagnostics.error(mission, "a model has one mission at most; keep one")
     if not 1 <= len(mission.phases) <= _MOST_PHASES:
@@ -100,10 +98,3 @@ def _check_mission(mission: Mission, names: Names, diagnostics: Diagnostics) -> 
         require_known(mission, "parameter", phase.parameters, diagnostics.scope.parameters, diagnostics)
         for name, value in phase.parameters.items():
             diagnostics.number(mission, f'value of "{shorten(name)}" in the {label}', value, FINITE)
-
-
-CHECKS: dict[type, Callable[[Any, Names, Diagnostics], None]] = {
-    Maintenance: _check_plan,
-    Mission: _check_mission,
-    Stock: _check_stock,
-}

@@ -18,6 +18,7 @@ from treefall.cli.options import (
     MeasureOptions,
     ModelOptions,
     TimeOptions,
+    output_flag,
     pairs,
     parse_values,
 )
@@ -36,11 +37,7 @@ _SECONDS_BETWEEN_LINES = 10
 def batch(
     *,
     sources: Annotated[list[Path], Argument(metavar="FOLDER_OR_FILE...", help="Each file is one model.")],
-    rows_file: Annotated[
-        Path,
-        Option("--output", "-o", metavar="FILE", help="One JSON line for each job; a rerun resumes it."),
-        WRITTEN,
-    ],
+    rows_file: Annotated[Path, output_flag("One JSON line for each job; a rerun resumes it."), WRITTEN],
     when: TimeOptions,
     measures: MeasureOptions,
     event: Event = None,

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from treefall.cli.arguments import WRITTEN
-from treefall.cli.options import Files, pairs, parse_number
+from treefall.cli.options import Files, output_flag, pairs
 from treefall.errors import ModelError, Problem
 from treefall.spelling import composed
+from treefall.units import read_number
 from treefall.views import output
 
 if TYPE_CHECKING:
@@ -25,9 +26,7 @@ _FORMATS = (
 def convert(
     *,
     files: Files,
-    destination: Annotated[
-        Path, Option("--output", "-o", metavar="FILE", help="Where to write; - for the screen."), WRITTEN
-    ] = output.SCREEN,
+    destination: Annotated[Path, output_flag("Where to write; - for the screen."), WRITTEN] = output.SCREEN,
     to: Annotated[
         str | None, Option("--to", metavar="FORMAT", help=f"{_FORMATS}. Default: by the output's extension.")
     ] = None,
@@ -48,7 +47,7 @@ def convert(
     if destination.exists() and any(Path(s.name).exists() and destination.samefile(s.name) for s in sources):
         raise ModelError(Problem("this file is part of the model; write to another", str(destination)))
     model = formats.read(sources)
-    values = {name: parse_number("--param", text) for name, text in pairs("--param", param).items()}
+    values = {name: read_number("--param", text) for name, text in pairs("--param", param).items()}
     model = with_parameters(replace(model, tops=(composed(top),)) if top else model, values)
     if format in _TABLES:
         _write_table(model, format, destination)

@@ -12,7 +12,7 @@ from treefall.units import RATE, TIME
 from treefall.views import requirements
 from treefall.views.columns import Columns
 from treefall.views.output import View, table_lines
-from treefall.views.requirements import Figure, Requirement
+from treefall.views.requirements import Figure, Judgement, Requirement
 from treefall.views.rounding import COMPLEMENTS
 from treefall.views.tables import Sheets
 
@@ -61,18 +61,17 @@ def show_figures(
 ) -> int:
     """`document` is the result as JSON, and `notes` go below the table. Returns the exit status."""
     judgements = requirements.judge(targets, figures)
-    if junit:
-        requirements.write_junit(junit, judgements)
     table = FigureTable(figures, document.get("time_unit"))
     notes = [*table.columns.notes(), *notes]
-    lines = chain(
-        table_lines(table.shown_header, map(table.shown, figures)),
-        notes and ["", *notes],
-        map(str, judgements),
-    )
+    lines = chain(table_lines(table.shown_header, map(table.shown, figures)), notes and ["", *notes])
     warnings = (text for result in (document, *document.get("others", ())) for text in result["warnings"])
-    judged = document | {"requirements": [judgement._asdict() for judgement in judgements]}
-    status = out.show(
-        View(judged, lines, warnings, table.exact_header, map(table.exact, figures), sheets=sheets)
-    )
+    view = View(document, lines, warnings, table.exact_header, map(table.exact, figures), sheets=sheets)
+    return show_judged(view, judgements, out, junit)
+
+
+def show_judged(view: View, judgements: Sequence[Judgement], out: OutputOptions, junit: Path | None) -> int:
+    if junit:
+        requirements.write_junit(junit, judgements)
+    document = view.document | {"requirements": [judgement._asdict() for judgement in judgements]}
+    status = out.show(view._replace(document=document, lines=chain(view.lines, map(str, judgements))))
     return status if all(judgement.met for judgement in judgements) else NOT_MET

@@ -13,6 +13,7 @@ from treefall.cli.options import (
     OutputOptions,
     TimeOptions,
     one_time,
+    time_flag,
 )
 from treefall.cli.requirements import Figure, RequireOptions
 from treefall.cli.server_options import ServerOptions
@@ -61,8 +62,7 @@ def availability(
     *,
     files: Files,
     mission_time: Annotated[
-        list[str] | None,
-        Option("--time", "-t", metavar="T", help="The length of the mission. Default: the model's."),
+        list[str] | None, time_flag("The length of the mission. Default: the model's.")
     ] = None,
     event: Event = None,
     model: ModelOptions,

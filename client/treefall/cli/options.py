@@ -32,7 +32,12 @@ Measure = Annotated[
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 
 
-parse_number = read_number
+def time_flag(text: str) -> Any:
+    return Option("--time", "-t", metavar="T", help=text)
+
+
+def output_flag(text: str) -> Any:
+    return Option("--output", "-o", metavar="FILE", help=text)
 
 
 def pairs(flag: str, texts: list[str] | None) -> dict[str, str]:
@@ -51,14 +56,14 @@ def one_time(texts: list[str] | None) -> float | None:
     """Were the flag not a list, all but the last of several times would be dropped without a word."""
     if texts and len(texts) > 1:
         raise ModelError(Problem("this analysis is at one time; give --time once"))
-    return parse_number("--time", texts[0], TIME) if texts else None
+    return read_number("--time", texts[0], TIME) if texts else None
 
 
 def parse_values(flag: str, text: str) -> list[float]:
     """Read A,B,C or a range. `0,1` may well be two values, so it gets only a warning."""
     if ":" in text:
         return parse_range(flag, text)
-    values = [parse_number(flag, part) for part in text.split(",")]
+    values = [read_number(flag, part) for part in text.split(",")]
     if len({power_of(value) for value in values if value}) > 1:
         raise ModelError(Problem(f"{flag} {text}: give each value a unit, of the same dimension"))
     if doubt := re.search(
@@ -76,8 +81,8 @@ def parse_range(flag: str, text: str) -> list[float]:
     parts = text.split(":")
     if len(parts) < 3 or parts[3:] not in ([], ["log"]):
         raise ModelError(Problem(f"{flag} {text}: write START:STOP:COUNT, or START:STOP:COUNT:log"))
-    start, stop = (parse_number(flag, part) for part in parts[:2])
-    count = parse_number(flag, parts[2], PLAIN)
+    start, stop = (read_number(flag, part) for part in parts[:2])
+    count = read_number(flag, parts[2], PLAIN)
     if power_of(start) != power_of(stop) and start:
         raise ModelError(Problem(f"{flag} {text}: give both ends a unit, of the same dimension"))
     if not 2 <= count <= MAX_TIME_POINTS or count % 1:
@@ -96,26 +101,20 @@ def parse_range(flag: str, text: str) -> list[float]:
 @dataclass(frozen=True)
 class TimeOptions:
     time: Annotated[
-        list[str] | None,
-        Option(
-            "--time", "-t", metavar="T", help="A time, such as 10y; may be repeated. Default: the model's."
-        ),
+        list[str] | None, time_flag("A time, such as 10y; may be repeated. Default: the model's.")
     ] = None
     time_range: Annotated[
         str | None, Option("--range", metavar="START:STOP:COUNT[:log]", help="A range of times.")
     ] = None
 
     def times(self) -> list[float]:
-        listed = [parse_number("--time", text, TIME) for text in self.time or ()]
+        listed = [read_number("--time", text, TIME) for text in self.time or ()]
         return listed + (parse_range("--range", self.time_range) if self.time_range else [])
 
 
 @dataclass(frozen=True)
 class SubjectOptions:
-    time: Annotated[
-        list[str] | None,
-        Option("--time", "-t", metavar="T", help="The time. Default: the model's mission time."),
-    ] = None
+    time: Annotated[list[str] | None, time_flag("The time. Default: the model's mission time.")] = None
     event: Event = None
 
     def settings(self) -> dict[str, Any]:
@@ -167,7 +166,7 @@ class ModelOptions:
     def settings(self) -> dict[str, Any]:
         values = pairs("--param", self.param)
         return {
-            "parameters": {name: parse_number("--param", text) for name, text in values.items()},
+            "parameters": {name: read_number("--param", text) for name, text in values.items()},
             "assume": {name: state.lower() for name, state in pairs("--assume", self.assume).items()},
             "choose": pairs("--choose", self.choose),
         }

@@ -10,7 +10,7 @@ from typer import Option
 
 from treefall.cli.arguments import WRITTEN
 from treefall.cli.frame import DONE, NOT_MET, OUT_OF_BUDGET
-from treefall.cli.options import BudgetOptions, EndState, Files, ModelOptions, SubjectOptions
+from treefall.cli.options import BudgetOptions, EndState, Files, ModelOptions, SubjectOptions, output_flag
 from treefall.cli.requirements import RequireOptions
 from treefall.cli.server_options import ServerOptions
 from treefall.errors import ModelError, Problem
@@ -32,11 +32,9 @@ def report(
     *,
     files: Files,
     subject: SubjectOptions,
-    target: Annotated[
-        Path,
-        Option("--output", "-o", metavar="FILE", help="An .html or .pdf file; - for the screen."),
-        WRITTEN,
-    ] = Path("report.html"),
+    target: Annotated[Path, output_flag("An .html or .pdf file; - for the screen."), WRITTEN] = Path(
+        "report.html"
+    ),
     end_state: EndState = None,
     cover: CoverOptions,
     require: RequireOptions,
@@ -70,9 +68,7 @@ def draw(
     *,
     files: Files,
     target: Annotated[
-        Path,
-        Option("--output", "-o", metavar="FILE", help="A .svg, .dot or .gv file. Default: the screen."),
-        WRITTEN,
+        Path, output_flag("A .svg, .dot or .gv file. Default: the screen."), WRITTEN
     ] = output.SCREEN,
     form: Annotated[
         Literal["svg", "dot"] | None, Option("--to", help="The format. Default: by the extension, or SVG.")

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from treefall.cli.frame import NOT_MET
+from treefall.cli.figures import show_judged
 from treefall.cli.options import (
     BudgetOptions,
     EndState,
@@ -13,11 +13,12 @@ from treefall.cli.options import (
     ModelOptions,
     OutputOptions,
     one_time,
+    time_flag,
 )
 from treefall.cli.requirements import RequireOptions
 from treefall.cli.server_options import ServerOptions
 from treefall.views import output, plant
-from treefall.views.requirements import judge_frequency, parse_frequency, write_junit
+from treefall.views.requirements import judge_frequency, parse_frequency
 
 
 def risk(
@@ -33,10 +34,7 @@ def risk(
     ] = None,
     limit: Annotated[int, Option("--limit", metavar="N", min=0, help="Show N rows of each table.")] = 20,
     every: Annotated[bool, Option("--all", help="Show all rows. JSON and CSV always have them.")] = False,
-    time: Annotated[
-        list[str] | None,
-        Option("--time", "-t", metavar="T", help="When events are read. Default: the mission time."),
-    ] = None,
+    time: Annotated[list[str] | None, time_flag("When events are read. Default: the mission time.")] = None,
     require: RequireOptions,
     model: ModelOptions,
     budget: BudgetOptions,
@@ -53,10 +51,6 @@ def risk(
     with output.progress("quantifying"), server.connect() as client:
         result = client.risk(files, end_state=end_state, classic=classic, cutoff=cutoff, **settings)
     judgements = [judge_frequency(target, result) for target in targets]
-    if require.junit:
-        write_junit(require.junit, judgements)
     view = plant.risk_view(result, None if every else limit)
-    document = view.document | {"requirements": [judgement._asdict() for judgement in judgements]}
-    lines = chain(view.lines, [""] * bool(judgements), map(str, judgements))
-    status = out.show(view._replace(document=document, lines=lines))
-    return status if all(judgement.met for judgement in judgements) else NOT_MET
+    spaced = view._replace(lines=chain(view.lines, [""] * bool(judgements)))
+    return show_judged(spaced, judgements, out, require.junit)

@@ -10,7 +10,7 @@ from typer import Option
 
 from treefall.cli.arguments import WRITTEN
 from treefall.cli.frame import DONE, NOT_MET
-from treefall.cli.options import AsJson
+from treefall.cli.options import AsJson, output_flag
 from treefall.cli.server_options import ServerOptions
 from treefall.errors import ModelError, Problem
 from treefall.views import output
@@ -23,9 +23,7 @@ if TYPE_CHECKING:
 def verify(
     *,
     target: Annotated[
-        Path | None,
-        Option("--output", "-o", metavar="FILE", help="Write the evidence there, as .html or .pdf."),
-        WRITTEN,
+        Path | None, output_flag("Write the evidence there, as .html or .pdf."), WRITTEN
     ] = None,
     group: Annotated[
         str | None, Option("--group", metavar="NAME", help="Only these cases, such as gates or methods.")

@@ -46,7 +46,7 @@ from treefall.spelling import listed
 Lowered = Parameter | BasicEvent | Gate
 T = TypeVar("T")
 
-_UNSAYABLE: dict[type, str] = {
+UNSAYABLE: dict[type, str] = {
     Component: "a component with exclusive failure modes",
     MarkovChain: "a Markov chain",
     Crew: "a shared repair crew",
@@ -143,7 +143,7 @@ class _Lowering:
                 raise MistakeError("a number of replicas that is a parameter with no value")
             yield from (replace(event, name=name) for name in self.copies(element.name))
         elif not isinstance(element, Parameter):
-            raise MistakeError(_UNSAYABLE[type(element)])
+            raise MistakeError(UNSAYABLE[type(element)])
         elif element.value is None:
             if quote(element.name) != element.name:
                 raise MistakeError("a parameter whose name is not a plain word")
@@ -170,8 +170,8 @@ class _Lowering:
         return replace(gate, kind=kind, inputs=tuple(inputs), **numbers)
 
     def event(self, event: BasicEvent) -> BasicEvent:
-        if type(event.law) in _UNSAYABLE:
-            raise MistakeError(_UNSAYABLE[type(event.law)])
+        if type(event.law) in UNSAYABLE:
+            raise MistakeError(UNSAYABLE[type(event.law)])
         law = replace(event.law, **self.numbers(event.law, *(field.name for field in fields(event.law))))
         if isinstance(law, Weibull) and law.onset:
             raise MistakeError("a Weibull law with an onset")

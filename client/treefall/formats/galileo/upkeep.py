@@ -24,14 +24,13 @@ class GalileoUpkeep:
         self, name: str, word: re.Match[str], inputs: tuple[str, ...], line: int
     ) -> Maintenance | Crew:
         self._names.add(name)
+        file = self._draft.file
         if word["pace"] is None:
             order = (word["order"] or "nd").lower()
             if order == "nd":
                 message = "may repair in any order; it is taken to serve first come, first served"
                 self._draft.note(message, line, name)
-            crew = Crew(
-                name, order="priority" if order == "p" else "arrival", file=self._draft.file, line=line
-            )
+            crew = Crew(name, order="priority" if order == "p" else "arrival", file=file, line=line)
             self._units.append((crew, inputs))
             return crew
         pace, stages = float(quantity(word["pace"])), int(word["stages"] or 0)
@@ -39,14 +38,7 @@ class GalileoUpkeep:
             raise MistakeError(f'"{word[0]}" never inspects; write numbers above 0, as in 2insp4 or insp3')
         every = stages / pace if stages else pace
         return Maintenance(
-            name,
-            "inspect",
-            inputs,
-            every=every,
-            stages=stages,
-            together=True,
-            file=self._draft.file,
-            line=line,
+            name, "inspect", inputs, every=every, stages=stages, together=True, file=file, line=line
         )
 
     def is_used(self) -> bool:

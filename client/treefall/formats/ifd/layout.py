@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 from treefall.formats.draft import Draft, MistakeError, quantity
@@ -118,23 +119,15 @@ class FlowDiagram:
 
     def read_block(self, record: list[Line]) -> None:
         name, key, kind, final, *conditions = record
-        checks = (
-            (
-                name,
-                len(name.text) + len(key.text) <= MAX_NAME_LENGTH,
-                f"its name and id have over {MAX_NAME_LENGTH} characters; shorten them",
-            ),
-            (key, key.text and key.text not in self.blocks, "its id is empty or in use; give another"),
-            (
-                kind,
-                kind.text in (STANDARD, WATCHDOG, DECISION, SOURCE),
-                "its type must be 0 (standard), 1 (watchdog), 2 (decision) or 3 (source)",
-            ),
-            (final, final.text.lower() in ("true", "false"), "say whether it is final with true or false"),
-        )
-        for line, holds, message in checks:
-            if not holds:
-                self.draft.error(message, line.number, name.text)
+        error = partial(self.draft.error, element=name.text)
+        if len(name.text) + len(key.text) > MAX_NAME_LENGTH:
+            error(f"its name and id have over {MAX_NAME_LENGTH} characters; shorten them", name.number)
+        if not key.text or key.text in self.blocks:
+            error("its id is empty or in use; give another", key.number)
+        if kind.text not in (STANDARD, WATCHDOG, DECISION, SOURCE):
+            error("its type must be 0 (standard), 1 (watchdog), 2 (decision) or 3 (source)", kind.number)
+        if final.text.lower() not in ("true", "false"):
+            error("say whether it is final with true or false", final.number)
         self.blocks[key.text] = Block(
             name.text, name.number, kind.text, final.text.lower() == "true", conditions, []
         )

@@ -35,6 +35,7 @@ EVENT_SETTINGS: dict[str, read.Read[Any]] = {
     "description": read.text,
 }
 EVENT_KEYS = dict.fromkeys((*_LAW_KEYS, "house", "phases", *EVENT_SETTINGS, "mttr", "check_interval", "role"))
+_EVENT_READERS = EVENT_SETTINGS | {"role": read.word_of(get_args(Role))}
 
 
 def parameter(name: str, node: YamlNode, file: str) -> Parameter:
@@ -68,15 +69,6 @@ def event(name: str, node: YamlNode, file: str) -> BasicEvent:
     if isinstance(law, laws.PeriodicTest) and law.repair_rate is None and "mttr" in given:
         law = replace(law, repair_rate=settings.pop("repair"))
     return BasicEvent(name, law, **settings, file=file, line=node.line)
-
-
-def _role(node: YamlNode, what: str) -> str:
-    if (role := read.text(node, what).lower()) not in get_args(Role):
-        raise MistakeError(f"{what} must be one of {', '.join(get_args(Role))}", node.line)
-    return role
-
-
-_EVENT_READERS = EVENT_SETTINGS | {"role": _role}
 
 
 def _law(given: Fields, key: str) -> laws.Law:
@@ -116,14 +108,9 @@ def component(name: str, node: YamlNode, file: str) -> Component:
 
 def crew(name: str, node: YamlNode, file: str) -> Crew:
     given = Fields(node, "a crew", ("size", "order", "description"))
-    settings = given.given(size=read.whole_number, order=_order, description=read.text)
+    order = read.word_of(("file", "arrival", "priority"))
+    settings = given.given(size=read.whole_number, order=order, description=read.text)
     return Crew(name, **settings, file=file, line=node.line)
-
-
-def _order(node: YamlNode, what: str) -> str:
-    if (order := read.text(node, what).lower()) not in ("file", "arrival", "priority"):
-        raise MistakeError(f"{what} must be one of file, arrival, priority", node.line)
-    return order
 
 
 def common_cause(name: str, node: YamlNode, file: str) -> CommonCauseGroup:

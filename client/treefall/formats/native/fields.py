@@ -41,6 +41,15 @@ whole_number: Read[int] = _converted(lambda what, value: draft.whole_number(what
 truth: Read[bool] = _converted(draft.truth)
 
 
+def word_of(words: Collection[str]) -> Read[str]:
+    def read(node: YamlNode, what: str) -> str:
+        if (word := text(node, what).lower()) not in words:
+            raise MistakeError(f"{what} must be one of {', '.join(words)}", node.line)
+        return word
+
+    return read
+
+
 def number(node: YamlNode, what: str) -> float:
     if isinstance(value := quantity(node, what), str):
         advice = "use a decimal point, not a comma" if "," in value else "give a plain number"

@@ -149,10 +149,8 @@ def _document(root: YamlNode) -> Fields:
 def _transfer(name: str, node: YamlNode, file: str) -> Transfer:
     if isinstance(node.value, dict):
         given = Fields(node, "a transfer", ("file", "event", "description"))
-        path, settings = (
-            given.get("file", fields.text),
-            given.given(event=fields.text, description=fields.text),
-        )
+        path = given.get("file", fields.text)
+        settings = given.given(event=fields.text, description=fields.text)
     else:
         path, settings = fields.text(node, "its file"), {}
     # The client sends the file to a server, so a model from a stranger must not be able to name just any.

@@ -183,18 +183,9 @@ class _OpenPsaReader:
 
     def unused_attributes(self) -> Iterator[Problem]:
         for document in self.documents:
-            if (
-                keys := {
-                    key
-                    for pairs in document.attributes.values()
-                    for key in pairs
-                    if not key.startswith(END_STATE)
-                }
-                - _MEANINGFUL
-            ):
-                yield Problem(
-                    f"attributes play no part in the results: {listed(sorted(keys))}", document.file
-                )
+            keys = {key for pairs in document.attributes.values() for key in pairs} - _MEANINGFUL
+            if unused := sorted(key for key in keys if not key.startswith(END_STATE)):
+                yield Problem(f"attributes play no part in the results: {listed(unused)}", document.file)
 
 
 def _stand_ins(owner: Definition) -> list[Element]:

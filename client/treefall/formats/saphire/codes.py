@@ -4,18 +4,15 @@ import re
 
 from treefall.formats.draft import MistakeError
 from treefall.formats.linking import LinkStep, SubtreeKey, step
+from treefall.model import GateKind
 from treefall.spelling import shorten
 
 HOUSE_TYPES = {"T": True, "F": False}
 CONSTANTS = {"<TRUE>": True, "<PASS>": True, "<FALSE>": False}
 # The calculation types whose result is a plain number, which the files state.
 _NUMERIC_TYPES = frozenset("123457CGHJNORSVX")
-_SHAPES = {
-    "and": SubtreeKey("and"),
-    "or": SubtreeKey("or"),
-    "nand": SubtreeKey("nand"),
-    "nor": SubtreeKey("nor"),
-}
+_PLAIN_KINDS: tuple[GateKind, ...] = ("and", "or", "nand", "nor")
+_SHAPES: dict[str, SubtreeKey] = {kind: SubtreeKey(kind) for kind in _PLAIN_KINDS}
 
 
 def shape_of(written: str, inputs: int) -> SubtreeKey:

@@ -158,9 +158,7 @@ class _Export:
             codes.shape_of(kind, len(inputs)),
             inputs,
             own=True,
-            description=self.texts[".ftd" if is_top else ".gtd"].get(gate.name, ""),
-            file=line.file,
-            line=line.number,
+            **self.origin(".ftd" if is_top else ".gtd", gate.name, line),
         )
 
     def row(self, name: str) -> Row:
@@ -168,26 +166,22 @@ class _Export:
             raise MistakeError(f'"{shorten(name)}" is neither a gate nor an event of the .BEI file; add it')
         return self.rows[name]
 
-    def origin(self, row: Row) -> dict[str, Any]:
-        return {
-            "description": self.texts[".bed"].get(row.name, ""),
-            "file": row.line.file,
-            "line": row.line.number,
-        }
+    def origin(self, part: str, name: str, line: FlatLine) -> dict[str, Any]:
+        """`part` is the file that describes elements of this kind."""
+        return {"description": self.texts[part].get(name, ""), "file": line.file, "line": line.number}
 
     def leaf(self, name: str) -> str:
         if name not in self.leaves:
             row = self.row(name)
             self.leaves[name] = own = self.linker.fresh(f"{name}/event") if name in self.trees else name
+            origin = self.origin(".bed", name, row.line)
             with _at(row.line, name):
                 if (state := codes.CONSTANTS.get(name, codes.HOUSE_TYPES.get(row.calculation))) is not None:
-                    self.draft.add(
-                        BasicEvent(own, Probability(float(state)), role="house", **self.origin(row))
-                    )
+                    self.draft.add(BasicEvent(own, Probability(float(state)), role="house", **origin))
                 else:
                     # An initiator's value is a frequency, which no gate can take for a probability.
                     law = Unquantified() if row.initiates else Probability(self.values.of(row))
-                    self.draft.add(BasicEvent(own, law, **self.origin(row)))
+                    self.draft.add(BasicEvent(own, law, **origin))
         return self.leaves[name]
 
     def step(self, word: str) -> LinkStep:
@@ -217,12 +211,9 @@ class _Export:
                 row = self.row(initiator)
                 if initiator not in initiators:
                     initiators.add(initiator)
-                    self.draft.add(Initiator(initiator, self.values.of(row), **self.origin(row)))
-            details = {
-                "description": self.texts[".etd"].get(tree, ""),
-                "file": line.file,
-                "line": line.number,
-            }
+                    origin = self.origin(".bed", initiator, row.line)
+                    self.draft.add(Initiator(initiator, self.values.of(row), **origin))
+            details = self.origin(".etd", tree, line)
             self.draft.add(
                 event_tree(
                     tree, trees.pop(tree), initiating_event=initiator, cutoff=cutoffs.get(tree), **details

@@ -8,6 +8,7 @@ from lxml import etree
 from treefall import laws
 from treefall.errors import ModelError
 from treefall.expressions import DEFAULT_MISSION_TIME
+from treefall.formats import lowering
 from treefall.formats.draft import MistakeError
 from treefall.formats.lowering import refuse_upkeep
 from treefall.formats.openpsa.document import Node
@@ -30,6 +31,8 @@ from treefall.formats.openpsa.writing.markup import Identifiers, expression, pri
 from treefall.model import (
     BasicEvent,
     CommonCauseGroup,
+    Component,
+    Crew,
     Element,
     EndState,
     EventTree,
@@ -45,16 +48,7 @@ from treefall.validation import event_names
 
 _FLAVOURS = {role: flavour for flavour, role in ROLES.items()}
 _MODEL_TAGS = {model: written for written, model in COMMON_CAUSE_MODELS.items()}
-_UNSAYABLE = {
-    "Subsystem": "a voted subsystem",
-    "Component": "exclusive failure modes",
-    "MarkovChain": "a Markov chain",
-    "Crew": "a repair crew",
-    "Maintenance": "a maintenance plan",
-    "Mission": "a phased mission",
-    "Stock": "a stock of spares",
-    "Choice": "a design choice",
-}
+_UNSAYABLE = lowering.UNSAYABLE | {Component: "exclusive failure modes", Crew: "a repair crew"}
 
 
 def text_of(model: Model) -> str:
@@ -187,7 +181,7 @@ class _OpenPsaWriter:
             case Initiator() | EndState() | Group():
                 pass
             case _:
-                what = _UNSAYABLE[type(element).__name__]
+                what = _UNSAYABLE[type(element)]
                 raise MistakeError(f"Open-PSA cannot say {what}; write Treefall's own format")
 
     def initiator(self, tree: EventTree) -> Iterator[Node]:

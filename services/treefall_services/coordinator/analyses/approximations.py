@@ -66,7 +66,7 @@ def approximate(
         _add_classic(subject, request.depth, dispatcher, work, response)
     subject.warnings += evaluator.warnings()
     if subject.number in subject.prepared.tree.recovering:
-        subject.warnings.append(subject.problem("events are repaired, so all figures are unavailabilities"))
+        subject.warn("events are repaired, so all figures are unavailabilities")
     response.stop = max(response.stop, shortfall.stop)
     response.warnings.extend(subject.warning_messages())
     return response
@@ -86,10 +86,10 @@ def _add_classic(
             text = (
                 "the tree is not coherent, and these figures come from cut sets that leave out negated events"
             )
-            subject.warnings.append(subject.problem(text))
+            subject.warn(text)
         classic = _Classic(subject, causes, dispatcher, work, shortfall)
     if not classic:
-        subject.warnings.append(subject.problem(f"no cut set is known, as {shortfall.cause}"))
+        subject.warn(f"no cut set is known, as {shortfall.cause}")
         response.approximations.extend(Approximation(method=name, note=_NEEDS_ALL) for name in _METHODS)
         response.stop = shortfall.stop
         return
@@ -104,7 +104,7 @@ def _add_classic(
         text = (
             f"the budget reached only the cut sets {classic.extent}, so the figures from them may be too low"
         )
-        subject.warnings.append(subject.problem(text))
+        subject.warn(text)
     response.stop = max(shortfall.stop, BUDGET if classic.extent else CONVERGED)
 
 

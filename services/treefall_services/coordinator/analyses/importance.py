@@ -45,12 +45,11 @@ def rank_events(
     measures = _measures(conditioned)
     subject.warnings += conditioner.evaluator.warnings()
     values: Measures = {}
-    if conditioned.truncated or not conditioner.fits_chains:
-        obstacle = (
-            "no exact diagram fits the budget" if conditioned.truncated else "a core is too large for a chain"
-        )
-    else:
-        obstacle = ""
+    obstacle = ""
+    if conditioned.truncated:
+        obstacle = "no exact diagram fits the budget"
+    elif not conditioner.fits_chains:
+        obstacle = "a core is too large for a chain"
     if not request.skip_fussell_vesely:
         if obstacle and not shortfall:
             shortfall = Shortfall(BUDGET, obstacle)
@@ -60,8 +59,7 @@ def rank_events(
     if wide := [name for name, flags in loose.items() if flags.any()]:
         stop = max(stop, BUDGET if dispatcher.sooner().remaining() > 0 else DEADLINE)
         limit = "time allowed" if stop == DEADLINE else "budget"
-        text = f"the {limit} left some values of {listed(wide)} known only within bounds"
-        subject.warnings.append(subject.problem(text))
+        subject.warn(f"the {limit} left some values of {listed(wide)} known only within bounds")
     under_repair = subject.number in subject.prepared.tree.recovering
     _warn_of_meaning(subject, conditioned, under_repair)
     response = analysis_pb2.RankEventsResponse(
@@ -137,7 +135,7 @@ def _add_sampled(
                 used = True
     if used:
         text = f"some values are sampled; their {100 * sampled.level:.4g}% intervals, unlike bounds, can miss"
-        subject.warnings.append(subject.problem(text))
+        subject.warn(text)
 
 
 def _measures(given: Conditioned) -> Measures:
@@ -184,20 +182,18 @@ def _add_fussell_vesely(
     try:
         found = _unions(subject, given, measures, dispatcher, shortfall)
     except ModelError as error:
-        subject.warnings.append(subject.problem(f"Fussell-Vesely is left out: {error.problems[0]}"))
+        subject.warn(f"Fussell-Vesely is left out: {error.problems[0]}")
         return
     # A cut set fails both the event and a coherent root, and a critical event completes one of its cut sets.
-    coherent, is_plain = (
-        plan.formula.is_coherent(),
-        not plan.cores and all(part.lifetime for part in plan.parts),
-    )
+    coherent = plan.formula.is_coherent()
+    is_plain = not plan.cores and all(part.lifetime for part in plan.parts)
     most = measures["diagnostic"][:, 1:]
     least = measures["criticality"][:, :1] if is_plain else 0 * most
     if not found:
         if coherent:
             measures["fussell_vesely"] = np.hstack([least, most])
         else:
-            subject.warnings.append(subject.problem(f"Fussell-Vesely is left out, as {shortfall.cause}"))
+            subject.warn(f"Fussell-Vesely is left out, as {shortfall.cause}")
         return
     causes, shares, whole = found
     if is_plain and coherent and causes.is_plain:
@@ -214,7 +210,7 @@ def _add_fussell_vesely(
         text = (
             f"Fussell-Vesely leaves out a large core's cut sequences of more than {causes.complete_to} events"
         )
-        subject.warnings.append(subject.problem(text))
+        subject.warn(text)
         values["fussell_vesely"] = bounds.mean(axis=1)
         bounds[:] = 0, 1
         if coherent:
@@ -242,15 +238,12 @@ def _warn_of_meaning(subject: Subject, given: Conditioned, under_repair: bool) -
     if problem := incoherence(subject.prepared, subject.number, consequence):
         subject.warnings.append(problem)
     if under_repair:
-        text = "events are repaired, so importance refers to the unavailability, not the unreliability"
-        subject.warnings.append(subject.problem(text))
+        subject.warn("events are repaired, so importance refers to the unavailability, not the unreliability")
     if is_mended_mission(subject):
         text = "parts are repaired or renewed, so a part counts as failed if it has failed at any time so far"
-        subject.warnings.append(subject.problem(text))
+        subject.warn(text)
     if not given.root.any():
-        subject.warnings.append(
-            subject.problem("its probability is 0, so no measure relative to it is defined")
-        )
+        subject.warn("its probability is 0, so no measure relative to it is defined")
 
 
 def _messages(

@@ -106,7 +106,7 @@ def _search(
     if found:
         summary = found.summary()
     else:
-        subject.warnings.append(subject.problem(f"none of its sets is known, as {shortfall.cause}"))
+        subject.warn(f"none of its sets is known, as {shortfall.cause}")
         summary = analysis_pb2.SetSummary(complete_to=0, stop=BUDGET, warnings=subject.warning_messages())
     summary.MergeFrom(
         analysis_pb2.SetSummary(event=subject.name, time=subject.time, seconds=subject.seconds())

@@ -71,5 +71,5 @@ class Band(NamedTuple):
         values, lower, upper = (column.tolist() for column in self)
         return solver_pb2.Curve(times=times, values=values, lower=lower, upper=upper)
 
-    def to_estimate(self, place: int = 0) -> solver_pb2.Estimate:
-        return solver_pb2.Estimate(value=self.value[place], lower=self.lower[place], upper=self.upper[place])
+    def to_estimate(self) -> solver_pb2.Estimate:
+        return solver_pb2.Estimate(value=self.value[0], lower=self.lower[0], upper=self.upper[0])

@@ -45,6 +45,9 @@ class Subject:
     def problem(self, message: str) -> Problem:
         return Problem(message, element=self.name)
 
+    def warn(self, message: str) -> None:
+        self.warnings.append(self.problem(message))
+
     def warning_messages(self) -> list[model_pb2.Problem]:
         return [*map(wire.problem_to_proto, dict.fromkeys(self.warnings))]
 

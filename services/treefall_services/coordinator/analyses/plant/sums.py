@@ -113,11 +113,8 @@ class Sums:
             solved = self.solve(
                 self.evaluator(self.layout.tree, [self.layout.roots[root] for root in others])
             )
-            band.value[others], band.lower[others], band.upper[others] = (
-                solved.value,
-                solved.lower,
-                solved.upper,
-            )
+            for side, found in zip(band, solved, strict=True):
+                side[others] = found
         return band
 
     def evaluator(self, tree: Tree, roots: list[int]) -> Evaluator:

@@ -108,14 +108,10 @@ class _Total:
         sampler = Sampler(Variants(evaluator, self.study.plant.prepared.scope, sums.time), draws)
         self.varies |= bool(sampler.varying)
         if not sampler.varying:
-            self.add(others, 0, _sides(nominal)[:, :, None].repeat(self.count, axis=2))
+            self.add(others, 0, np.array(nominal)[:, :, None].repeat(self.count, axis=2))
             return
         first = 0
         for band in sampler.evaluate(self.count, sums.budget.tolerance, work):
             sums.stop = sums.stop if band.within(sums.budget.tolerance) else max(sums.stop, BUDGET)
-            self.add(others, first, _sides(band).reshape(3, len(others), -1))
+            self.add(others, first, np.array(band).reshape(3, len(others), -1))
             first += len(band.value) // len(others)
-
-
-def _sides(band: Band) -> Floats:
-    return np.array([band.value, band.lower, band.upper])

@@ -1,6 +1,5 @@
 """Quantities as Storm reads them: numbers, or arithmetic on parameters that have no value."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -52,8 +51,10 @@ class Arithmetic:
     def term(self, quantity: Quantity) -> _Term:
         if not isinstance(quantity, str):
             return _number(float(quantity))
-        call = partial(self.call, source=shorten(quantity))
-        return parse(quantity).fold(_number, lambda name: self.terms[name], call)
+        source = shorten(quantity)
+        return parse(quantity).fold(
+            _number, self.terms.__getitem__, lambda function, terms: self.call(function, terms, source)
+        )
 
     def call(self, function: str, arguments: list[_Term], source: str) -> _Term:
         if function == "time" or function in DEVIATES:

@@ -177,12 +177,8 @@ class Study:
                 self.warnings.append(f'the figure is that of "{self.event_of(model)}"; --event names another')
 
     def _solve(self, model: Model) -> tuple[Estimate, Stop, tuple[str, ...]]:
-        event, time, measure, settings = (
-            self.event_of(model),
-            self.time_of(model),
-            self.measure,
-            self._for(model),
-        )
+        event, time = self.event_of(model), self.time_of(model)
+        measure, settings = self.measure, self._for(model)
         result: AvailabilityResult | Result | Risk
         if measure == "frequency":
             result = self._client.risk(model, end_state=self._event, time=time, **settings)

@@ -44,19 +44,15 @@ class Numbers:
         if isinstance(cell, Unreadable):
             raise MistakeError(f"it holds {cell.reason}")
         if isinstance(cell, float):
-            digits, unit = (
-                repr(cell).removesuffix(".0"),
-                Unit() if isinstance(cell, Percentage) and not power else unit,
-            )
+            digits = repr(cell).removesuffix(".0")
+            unit = Unit() if isinstance(cell, Percentage) and not power else unit
         else:
             found = _NUMBER.fullmatch(cell if cell.isascii() else cell.translate(_CLEAN))
             own = None if not found else unit_of(found["unit"]) if found["unit"] else unit
             if not found or own is None or found["unit"] in ("-", "1", "0-1"):
                 return self._expression(cell, unit)
-            digits, unit = (
-                self._with_point(found["digits"], bool(found["exponent"])) + (found["exponent"] or ""),
-                own,
-            )
+            digits = self._with_point(found["digits"], bool(found["exponent"])) + (found["exponent"] or "")
+            unit = own
         if unit.exponent:
             digits = str(Decimal(digits).scaleb(unit.exponent))
         if power is not None and unit != Unit() and unit.power != power:

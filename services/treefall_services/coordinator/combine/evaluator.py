@@ -160,17 +160,14 @@ class Evaluator:
         """How one root was solved: its modules, and then its cores."""
         parts = self.logic.parts(root)
         answers = self.answers()
-        for number, copies in Counter(
-            self.plan.formula.part_numbers[v] for v in self._cores_of(root)
-        ).items():
+        numbers = Counter(self.plan.formula.part_numbers[v] for v in self._cores_of(root))
+        for number, copies in numbers.items():
             if (answer := answers.get(number)) and answer.method != "none":
                 core, seconds = self.cores[number], max(self.solver.seconds[number], answer.seconds)
                 described = solver_pb2.Part(kind="core", name=core.origin.name, events=len(core.events))
-                described.solver, described.size, described.truncated = (
-                    answer.method,
-                    answer.size,
-                    answer.truncated,
-                )
+                described.solver = answer.method
+                described.size = answer.size
+                described.truncated = answer.truncated
                 described.copies, described.seconds = copies, seconds
                 parts.append(described)
         sampled = self.sampler.parts(root) if self.sampler else []

@@ -36,10 +36,8 @@ class StaticTop(Composite):
         found = part.derived(split)
         assert found
         inner = finer(effort, 2 * len(found.formula.part_numbers))
-        result, size = (
-            Distribution.zeros(len(part.outputs), len(question.times)),
-            _CELLS // len(found.pieces) + 1,
-        )
+        result = Distribution.zeros(len(part.outputs), len(question.times))
+        size = _CELLS // len(found.pieces) + 1
         for first in range(0, len(question.times), size):
             chunk = np.arange(first, min(first + size, len(question.times)))
             asked = question.at(chunk)

@@ -45,11 +45,9 @@ def stack_diagrams(diagrams: Sequence[Diagram], first_leaves: Sequence[int]) -> 
         return diagrams[0]
     bottom = diagrams[0]
     pieces = [bottom]
-    nodes_below, levels_below, modules_below = (
-        len(bottom.nodes) - 1,
-        len(bottom.leaves) - 1,
-        len(bottom.roots),
-    )
+    nodes_below = len(bottom.nodes) - 1
+    levels_below = len(bottom.leaves) - 1
+    modules_below = len(bottom.roots)
     for diagram, first_leaf in zip(diagrams[1:], first_leaves[1:], strict=True):
         nodes, roots = diagram.nodes[1:].copy(), diagram.roots.copy()
         covers = diagram.covers.copy()

@@ -171,9 +171,7 @@ class BiasSearch:
                 bias = bias._replace(paces=fit_paces(evidence, paths))
         if not ladders.branching:
             return bias
-        rates, repairs = (
-            layout.channels["nominal"],
-            np.flatnonzero(~layout.channels["harmful"][: layout.timed]),
-        )
+        rates = layout.channels["nominal"]
+        repairs = np.flatnonzero(~layout.channels["harmful"][: layout.timed])
         bias.factors[repairs] = bias.factors[repairs].clip(_SLOWEST_REPAIR)
         return with_entries(bias, traces, weights, rates, float(simulator.times[-1]))

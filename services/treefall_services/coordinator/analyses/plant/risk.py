@@ -67,11 +67,9 @@ class _Ledger:
             name=named.name, description=named.description, in_total=self.counted.issuperset(members)
         )
         frequency = entry.frequency
-        frequency.value, frequency.lower, frequency.upper = (
-            value,
-            lower * (1 - 2 * EPSILON),
-            upper * (1 + 2 * EPSILON),
-        )
+        frequency.value = value
+        frequency.lower = lower * (1 - 2 * EPSILON)
+        frequency.upper = upper * (1 + 2 * EPSILON)
         if self.classic is not None:
             entry.classic.frequency, count = self.classic[:, places].sum(axis=1)
             entry.classic.cut_sets = int(count)

@@ -51,11 +51,9 @@ class Resolver:
         self.variation = Variation(request.input, spread=request.HasField("error_factor"))
         self.stop = CONVERGED
         if nominal:
-            self.risk, self.figure, self.warnings = (
-                nominal.risk,
-                nominal.figure.to_estimate(),
-                nominal.warnings,
-            )
+            self.risk = nominal.risk
+            self.figure = nominal.figure.to_estimate()
+            self.warnings = nominal.warnings
             return
         if (measure := request.risk.measure) == "rrf":
             require_risk(measure)

@@ -66,10 +66,8 @@ def solve_risk(
     if not times and (regime := PeriodicRegime(evaluator)).periodic:
         ask, notes = regime.mean("failed"), [Problem(_PERIOD_MEAN)]
     else:
-        ask, notes = (
-            curves(evaluator, [time], ["mean"], []),
-            prepared.one_instant() * bool(risk.unavailability or incoherent),
-        )
+        ask = curves(evaluator, [time], ["mean"], [])
+        notes = prepared.one_instant() * bool(risk.unavailability or incoherent)
     figures, stop = tightest(evaluator, ask)
     warnings = [*prepared.warnings, *notes, *filter(None, [incoherent]), *evaluator.warnings()]
     return SolvedRisk(filled, figures["mean"], stop, evaluator, not incoherent, warnings)

@@ -82,10 +82,8 @@ def _answer(task: Task, resources: Resources) -> Steps[Answer]:
     if not (question.mean_time or np.isinf(times).any()):
         return answer
     means = np.array([cycle_means(cycle, curve, nodes) for curve in curves for nodes in (8, 16)])
-    (shortest, rarest), (longest, commonest) = (
-        means.min(axis=0) * (1 - 1e-10),
-        means.max(axis=0) * (1 + 1e-10),
-    )
+    shortest, rarest = means.min(axis=0) * (1 - 1e-10)
+    longest, commonest = means.max(axis=0) * (1 + 1e-10)
     if rarest < commonest / 2:
         # The chance of failing is lost in its error, and may be 0.
         rarest, longest = 0.0, np.inf

@@ -141,12 +141,9 @@ def cycle_means(cycle: Cycle, curve: Curve, nodes: int) -> tuple[float, float]:
     if cycle.stages:
         ages, weights = cycle.longest * shares, cycle.longest * weights
         (density, longer), (working, failed) = _gaps(cycle, ages), curve(ages)
-        lived, fails, lived_first, reaches = (
-            weights @ (working * longer),
-            weights @ (failed * density),
-            0.0,
-            1.0,
-        )
+        lived = weights @ (working * longer)
+        fails = weights @ (failed * density)
+        lived_first, reaches = 0.0, 1.0
     else:
         lived_first, lived = (span * weights @ curve(span * shares)[0] for span in (cycle.first, cycle.every))
         (reaches, _), (_, fails) = curve(np.array([cycle.first, cycle.every]))

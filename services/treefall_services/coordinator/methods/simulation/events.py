@@ -40,10 +40,8 @@ def sample_events(task: Task, resources: Resources) -> JointSample:
     rows = FIRST_OWN_ROW + 3 * np.arange(len(task.part.events))
 
     def limits(series: RunSeries, chosen: Longs) -> Limits:
-        found, none = (
-            batch_limits(series, task.effort.level, 0.9 * task.effort.tolerance),
-            np.zeros(len(chosen)),
-        )
+        found = batch_limits(series, task.effort.level, 0.9 * task.effort.tolerance)
+        none = np.zeros(len(chosen))
         lost = series.moments.sums[UNFINISHED_ROW, 0] or is_refuted(series, found.upper[FAILED_ROW, 0])
         if not series.runs or (lost and series is joint):
             return Limits(none, none, none + 1, none > 0)

@@ -61,11 +61,9 @@ class SampledMeanTime:
             chance, least, most = (float(each[FAILED_ROW, 0]) for each in found[:3])
             if is_refuted(series, most):
                 least, most = 0.0, math.inf
-            estimate, lower, upper = (
-                estimate / (chance or 1.0),
-                lower / most,
-                upper / least if least else math.inf,
-            )
+            estimate /= chance or 1.0
+            lower /= most
+            upper = upper / least if least else math.inf
         if series.moments.sums[UNFINISHED_ROW, 0]:
             lower *= not series.biased
             return (estimate, lower, math.inf), [

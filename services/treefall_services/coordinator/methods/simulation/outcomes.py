@@ -196,10 +196,8 @@ class Outcomes:
             estimates[:, at] = limits[:, at] = 0.0
             for word in reading.estimates:
                 row = words.index(word)
-                estimates[row, at], limits[row, at] = (
-                    reading.estimates[word][taken],
-                    reading.limits[word][taken],
-                )
+                estimates[row, at] = reading.estimates[word][taken]
+                limits[row, at] = reading.limits[word][taken]
             estimates[-1, at], limits[-1, at] = reading.unfinished[taken], reading.unknown[taken]
             widths[at], sources[at] = reading.width[taken], number
         if self._certain_at_zero and not estimates[-1, 0]:

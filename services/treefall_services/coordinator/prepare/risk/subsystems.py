@@ -38,11 +38,9 @@ def elements(subsystem: Subsystem) -> list[Element]:
 def _faults(
     subsystem: Subsystem, cause: str, reads: dict[str, str], share: str, detected_share: str
 ) -> Iterator[BasicEvent]:
-    rate, coverage, tested = (
-        reads["dangerous_rate"],
-        reads["diagnostic_coverage"],
-        reads["proof_test_coverage"],
-    )
+    rate = reads["dangerous_rate"]
+    coverage = reads["diagnostic_coverage"]
+    tested = reads["proof_test_coverage"]
     repair = f"1 / {reads['mttr']}" if "mttr" in reads else None
 
     def found_by(test: str, rate: str) -> Law:

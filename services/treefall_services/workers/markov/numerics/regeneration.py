@@ -68,10 +68,8 @@ def _proved_error(sojourns: Sojourns, times: Floats) -> float:
 
     def balance(values: Floats) -> tuple[Floats, Floats]:
         """`values` times A, and a bound on its rounding."""
-        inflow, outflow = (
-            np.bincount(chain.targets, values[sources] * chain.rates, len(exits)),
-            values * exits,
-        )
+        inflow = np.bincount(chain.targets, values[sources] * chain.rates, len(exits))
+        outflow = values * exits
         return outflow - inflow, terms * ROUNDING * (outflow + inflow)
 
     seen = times > VANISHING / ROUNDING

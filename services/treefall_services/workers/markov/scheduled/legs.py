@@ -98,10 +98,8 @@ class Legs:
         """At these times after an infinitely late multiple of the period."""
         begin, period = self._time(self._settled), self._time(self._calendar.period)
         periods = np.ceil((times * (1 - 4 * EPSILON) - begin) / period) - 1
-        within, owners = (
-            np.clip(times - periods * period, begin, begin + period),
-            np.zeros(len(times), np.int64),
-        )
+        within = np.clip(times - periods * period, begin, begin + period)
+        owners = np.zeros(len(times), np.int64)
         slack = 4 * EPSILON * np.maximum(times, within)
         return self._read(self._limit(), self._settled, within, owners, readout, slack)
 

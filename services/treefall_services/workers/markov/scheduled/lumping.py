@@ -29,10 +29,8 @@ def lumped(states: States, work: Work) -> States:
     classes[apart] = len(states.outcomes) + apart
     for _ in range(_MOST_ROUNDS):
         work.check()
-        names, crossing = (
-            scrambled(classes.astype(np.uint64) + np.uint64(1)),
-            classes[sources] != classes[targets],
-        )
+        names = scrambled(classes.astype(np.uint64) + np.uint64(1))
+        crossing = classes[sources] != classes[targets]
         signatures = scrambled(names)
         np.add.at(signatures, sources[crossing], scrambled(hashes[crossing] + names[targets[crossing]]))
         _, members, classes = np.unique(signatures, return_index=True, return_inverse=True)

@@ -9,19 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from treefall.cli import options
 from treefall.cli.arguments import WRITTEN
 from treefall.cli.frame import BAD_INPUT, DONE, OUT_OF_BUDGET, SERVICE_FAILED
-from treefall.cli.options import (
-    AsJson,
-    BudgetOptions,
-    Event,
-    MeasureOptions,
-    ModelOptions,
-    TimeOptions,
-    output_flag,
-    pairs,
-    parse_values,
-)
 from treefall.cli.server_options import setting
 from treefall.errors import ModelError, Problem
 from treefall.views import output
@@ -37,16 +27,18 @@ _SECONDS_BETWEEN_LINES = 10
 def batch(
     *,
     sources: Annotated[list[Path], Argument(metavar="FOLDER_OR_FILE...", help="Each file is one model.")],
-    rows_file: Annotated[Path, output_flag("One JSON line for each job; a rerun resumes it."), WRITTEN],
-    when: TimeOptions,
-    measures: MeasureOptions,
-    event: Event = None,
+    rows_file: Annotated[
+        Path, options.output_flag("One JSON line for each job; a rerun resumes it."), WRITTEN
+    ],
+    when: options.TimeOptions,
+    measures: options.MeasureOptions,
+    event: options.Event = None,
     sweep: Annotated[
         list[str] | None,
         Option("--sweep", metavar="NAME=VALUES", help="Try each of 1,2,5 or of START:STOP:COUNT[:log]."),
     ] = None,
-    model: ModelOptions,
-    budget: BudgetOptions,
+    model: options.ModelOptions,
+    budget: options.BudgetOptions,
     timeout: Annotated[float | None, Option("--timeout", metavar="SECONDS", help="For each job.")] = None,
     scheduler: Annotated[
         str | None, setting("--scheduler", "ADDR", "A Dask scheduler. Default: work here.")
@@ -57,7 +49,7 @@ def batch(
     csv: Annotated[
         Path | None, Option("--csv", metavar="FILE", help="Also write the figures as CSV."), WRITTEN
     ] = None,
-    as_json: AsJson = False,
+    as_json: options.AsJson = False,
 ) -> int:
     """Solve many models, or one over a sweep of parameters, side by side."""
     import logging
@@ -75,7 +67,10 @@ def batch(
             rows_file,
             times=when.times(),
             event=event,
-            sweep={name: parse_values("--sweep", text) for name, text in pairs("--sweep", sweep).items()},
+            sweep={
+                name: options.parse_values("--sweep", text)
+                for name, text in options.pairs("--sweep", sweep).items()
+            },
             timeout=timeout,
             scheduler=scheduler,
             workers=workers,

@@ -5,16 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from treefall.cli.options import (
-    BudgetOptions,
-    EndState,
-    Files,
-    Measure,
-    ModelOptions,
-    OutputOptions,
-    SubjectOptions,
-    pairs,
-)
+from treefall.cli import options
 from treefall.cli.server_options import ServerOptions
 from treefall.errors import ModelError, Problem
 from treefall.views import output, plant, rounding
@@ -29,10 +20,10 @@ _SHOWN_WIDTH = 1e-6
 
 def importance(
     *,
-    files: Files,
-    subject: SubjectOptions,
-    end_state: EndState = None,
-    measure: Measure = None,
+    files: options.Files,
+    subject: options.SubjectOptions,
+    end_state: options.EndState = None,
+    measure: options.Measure = None,
     groups: Annotated[
         list[str] | None,
         Option(
@@ -42,10 +33,10 @@ def importance(
     quick: Annotated[
         bool, Option("--no-fussell-vesely", help="Leave out the one measure that needs the cut sets.")
     ] = False,
-    model: ModelOptions,
-    budget: BudgetOptions,
+    model: options.ModelOptions,
+    budget: options.BudgetOptions,
     server: ServerOptions,
-    out: OutputOptions,
+    out: options.OutputOptions,
 ) -> int:
     """Rank the basic events: Birnbaum, criticality, Fussell-Vesely, diagnostic, RAW and RRW."""
     from treefall.api.importance import MEASURES
@@ -59,7 +50,7 @@ def importance(
         del settings["event"]
         members = {
             name: [each.strip() for each in text.split(",")]
-            for name, text in pairs("--group", groups).items()
+            for name, text in options.pairs("--group", groups).items()
         }
         with output.progress("ranking the events"), server.connect() as client:
             ranked = client.plant_importance(

@@ -4,17 +4,8 @@ from typing import Annotated
 
 from typer import Option
 
+from treefall.cli import options
 from treefall.cli.figures import show_figures
-from treefall.cli.options import (
-    BudgetOptions,
-    Event,
-    Files,
-    ModelOptions,
-    OutputOptions,
-    TimeOptions,
-    one_time,
-    time_flag,
-)
 from treefall.cli.requirements import Figure, RequireOptions
 from treefall.cli.server_options import ServerOptions
 from treefall.views import output
@@ -23,18 +14,18 @@ from treefall.views.standards import time_in_bands
 
 def lifetime(
     *,
-    files: Files,
-    when: TimeOptions,
+    files: options.Files,
+    when: options.TimeOptions,
     levels: Annotated[
         list[float] | None,
         Option("--level", metavar="R", help="Find when reliability falls to R; may be repeated."),
     ] = None,
-    event: Event = None,
-    model: ModelOptions,
-    budget: BudgetOptions,
+    event: options.Event = None,
+    model: options.ModelOptions,
+    budget: options.BudgetOptions,
     require: RequireOptions,
     server: ServerOptions,
-    out: OutputOptions,
+    out: options.OutputOptions,
 ) -> int:
     """Give the hazard, the mean residual life, and the time to a level of reliability."""
     curves = ("hazard", "mean_residual_life")
@@ -60,16 +51,16 @@ def lifetime(
 
 def availability(
     *,
-    files: Files,
+    files: options.Files,
     mission_time: Annotated[
-        list[str] | None, time_flag("The length of the mission. Default: the model's.")
+        list[str] | None, options.time_flag("The length of the mission. Default: the model's.")
     ] = None,
-    event: Event = None,
-    model: ModelOptions,
-    budget: BudgetOptions,
+    event: options.Event = None,
+    model: options.ModelOptions,
+    budget: options.BudgetOptions,
     require: RequireOptions,
     server: ServerOptions,
-    out: OutputOptions,
+    out: options.OutputOptions,
 ) -> int:
     """Give PFDavg, PFH and SIL over a mission, and unavailability and MTBF in the long run."""
     from treefall.api.availability import MISSION_MEASURES, STEADY_MEASURES
@@ -77,7 +68,11 @@ def availability(
     targets = require.parse(MISSION_MEASURES + STEADY_MEASURES, budget.confidence)
     with output.progress("solving"), server.connect() as client:
         result = client.availability(
-            files, mission_time=one_time(mission_time), event=event, **model.settings(), **budget.settings()
+            files,
+            mission_time=options.one_time(mission_time),
+            event=event,
+            **model.settings(),
+            **budget.settings(),
         )
     figures = [
         Figure(result.event, name, result.mission_time if name in MISSION_MEASURES else None, estimate)

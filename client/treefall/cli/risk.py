@@ -5,16 +5,8 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from treefall.cli import options
 from treefall.cli.figures import show_judged
-from treefall.cli.options import (
-    BudgetOptions,
-    EndState,
-    Files,
-    ModelOptions,
-    OutputOptions,
-    one_time,
-    time_flag,
-)
 from treefall.cli.requirements import RequireOptions
 from treefall.cli.server_options import ServerOptions
 from treefall.views import output, plant
@@ -23,8 +15,8 @@ from treefall.views.requirements import judge_frequency, parse_frequency
 
 def risk(
     *,
-    files: Files,
-    end_state: EndState = None,
+    files: options.Files,
+    end_state: options.EndState = None,
     classic: Annotated[
         bool, Option("--classic", help="Also give the usual figure: delete terms, truncation, min-cut bound.")
     ] = False,
@@ -34,12 +26,14 @@ def risk(
     ] = None,
     limit: Annotated[int, Option("--limit", metavar="N", min=0, help="Show N rows of each table.")] = 20,
     every: Annotated[bool, Option("--all", help="Show all rows. JSON and CSV always have them.")] = False,
-    time: Annotated[list[str] | None, time_flag("When events are read. Default: the mission time.")] = None,
+    time: Annotated[
+        list[str] | None, options.time_flag("When events are read. Default: the mission time.")
+    ] = None,
     require: RequireOptions,
-    model: ModelOptions,
-    budget: BudgetOptions,
+    model: options.ModelOptions,
+    budget: options.BudgetOptions,
     server: ServerOptions,
-    out: OutputOptions,
+    out: options.OutputOptions,
 ) -> int:
     """Quantify a plant: the frequency of each sequence, initiator, end state and group.
 
@@ -47,7 +41,7 @@ def risk(
     """
     require.check()
     targets = [parse_frequency(text) for text in require.require or ()]
-    settings: dict[str, Any] = model.settings() | budget.settings() | {"time": one_time(time)}
+    settings: dict[str, Any] = model.settings() | budget.settings() | {"time": options.one_time(time)}
     with output.progress("quantifying"), server.connect() as client:
         result = client.risk(files, end_state=end_state, classic=classic, cutoff=cutoff, **settings)
     judgements = [judge_frequency(target, result) for target in targets]

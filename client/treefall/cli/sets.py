@@ -8,16 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from treefall.cli import options
 from treefall.cli.frame import OUT_OF_BUDGET
-from treefall.cli.options import (
-    BudgetOptions,
-    EndState,
-    Files,
-    Measure,
-    ModelOptions,
-    OutputOptions,
-    SubjectOptions,
-)
 from treefall.cli.server_options import ServerOptions
 from treefall.errors import ModelError, Problem
 from treefall.views import output, plant, rounding
@@ -49,10 +41,10 @@ class ListOptions:
 def _command(kind: str, description: str) -> Any:
     def command(
         *,
-        files: Files,
-        subject: SubjectOptions,
-        end_state: EndState = None,
-        measure: Measure = None,
+        files: options.Files,
+        subject: options.SubjectOptions,
+        end_state: options.EndState = None,
+        measure: options.Measure = None,
         listing: ListOptions,
         prime: Annotated[
             bool,
@@ -62,10 +54,10 @@ def _command(kind: str, description: str) -> Any:
                 help="Also name the events that must not have failed.",
             ),
         ] = False,
-        model: ModelOptions,
-        budget: BudgetOptions,
+        model: options.ModelOptions,
+        budget: options.BudgetOptions,
         server: ServerOptions,
-        out: OutputOptions,
+        out: options.OutputOptions,
     ) -> int:
         if listing.every and (listing.limit is not None or (out.as_json and (out.csv or out.xlsx))):
             raise ModelError(Problem("--all takes no --limit, and only one of --json and --csv or --xlsx"))
@@ -104,7 +96,7 @@ cutsets = _command("cut", "Count and list the minimal cut sets, or of a dynamic 
 pathsets = _command("path", "Count and list the minimal sets of events that keep the system working.")
 
 
-def _show(first: "MinimalSets", later: Iterator["MinimalSets"], noun: str, out: OutputOptions) -> int:
+def _show(first: "MinimalSets", later: Iterator["MinimalSets"], noun: str, out: options.OutputOptions) -> int:
     listed, last = 0, first
 
     def sets() -> Iterator["MinimalSet"]:

@@ -5,17 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from treefall.cli import options
 from treefall.cli.figures import show_figures
 from treefall.cli.frame import NOT_MET
-from treefall.cli.options import (
-    BudgetOptions,
-    Event,
-    Files,
-    MeasureOptions,
-    ModelOptions,
-    OutputOptions,
-    TimeOptions,
-)
 from treefall.cli.requirements import Figure, RequireOptions
 from treefall.cli.server_options import ServerOptions
 from treefall.methods import methods_in, size_unit
@@ -29,12 +21,12 @@ if TYPE_CHECKING:
 
 def solve(
     *,
-    files: Files,
-    when: TimeOptions,
-    measures: MeasureOptions,
-    event: Event = None,
-    model: ModelOptions,
-    budget: BudgetOptions,
+    files: options.Files,
+    when: options.TimeOptions,
+    measures: options.MeasureOptions,
+    event: options.Event = None,
+    model: options.ModelOptions,
+    budget: options.BudgetOptions,
     require: RequireOptions,
     server: ServerOptions,
     parts: Annotated[bool, Option("--parts", help="List every module and core.")] = False,
@@ -42,7 +34,7 @@ def solve(
         bool,
         Option("--cross-check", help="Also solve by an independent method; exit with 1 if they disagree."),
     ] = False,
-    out: OutputOptions,
+    out: options.OutputOptions,
 ) -> int:
     """Give unreliability, reliability and MTTF, with bounds."""
     # A whole `Client` would load every analysis, which takes longer than a small solve.

@@ -10,57 +10,32 @@ from collections.abc import Callable, Iterator
 from dataclasses import fields, replace
 from typing import Any, TypeVar
 
+from treefall import model as schema
 from treefall.errors import ModelError, Problem
 from treefall.expressions import quote
 from treefall.formats.arithmetic import Arithmetic
 from treefall.formats.draft import MistakeError
 from treefall.laws import Bertholon, Exponential, OnDemand, PeriodicTest, Unquantified, Weibull
-from treefall.model import (
-    DEPENDENCY_KINDS,
-    DUMMY_KINDS,
-    NON_COHERENT_KINDS,
-    SPARE_KINDS,
-    BasicEvent,
-    Choice,
-    CommonCauseGroup,
-    Component,
-    Crew,
-    Element,
-    EndState,
-    EventTree,
-    Gate,
-    Group,
-    Initiator,
-    Maintenance,
-    MarkovChain,
-    Mission,
-    Model,
-    Parameter,
-    Stock,
-    Substitution,
-    Subsystem,
-    default_dormancy,
-)
 from treefall.spelling import listed
 
-Lowered = Parameter | BasicEvent | Gate
+Lowered = schema.Parameter | schema.BasicEvent | schema.Gate
 T = TypeVar("T")
 
 UNSAYABLE: dict[type, str] = {
-    Component: "a component with exclusive failure modes",
-    MarkovChain: "a Markov chain",
-    Crew: "a shared repair crew",
-    Maintenance: "a maintenance plan",
-    Mission: "a phased mission",
-    Stock: "a stock of spares",
-    CommonCauseGroup: "a common-cause group",
-    Subsystem: "a voted subsystem",
-    EventTree: "an event tree",
-    Choice: "a design choice",
-    Initiator: "an initiating event",
-    EndState: "an end state",
-    Group: "a group",
-    Substitution: "a substitution",
+    schema.Component: "a component with exclusive failure modes",
+    schema.MarkovChain: "a Markov chain",
+    schema.Crew: "a shared repair crew",
+    schema.Maintenance: "a maintenance plan",
+    schema.Mission: "a phased mission",
+    schema.Stock: "a stock of spares",
+    schema.CommonCauseGroup: "a common-cause group",
+    schema.Subsystem: "a voted subsystem",
+    schema.EventTree: "an event tree",
+    schema.Choice: "a design choice",
+    schema.Initiator: "an initiating event",
+    schema.EndState: "an end state",
+    schema.Group: "a group",
+    schema.Substitution: "a substitution",
     Bertholon: "the Bertholon law",
     OnDemand: "a failure on demand together with a rate (GLM)",
     PeriodicTest: "a periodic test",
@@ -69,11 +44,11 @@ UNSAYABLE: dict[type, str] = {
 
 def refuse_upkeep(element: object) -> None:
     """For the formats that know repair only as a rate."""
-    if isinstance(element, BasicEvent) and (element.minimal_repair or element.repair_time is not None):
+    if isinstance(element, schema.BasicEvent) and (element.minimal_repair or element.repair_time is not None):
         raise MistakeError("a minimal repair, or a fixed or lognormal repair time")
 
 
-def lower(model: Model, format: str, write: Callable[[Lowered], T]) -> list[T]:
+def lower(model: schema.Model, format: str, write: Callable[[Lowered], T]) -> list[T]:
     """Applies `write` to each element of a valid model. It raises MistakeError for what it cannot say."""
     problems = []
     if len(model.tops) > 1:
@@ -95,20 +70,22 @@ def lower(model: Model, format: str, write: Callable[[Lowered], T]) -> list[T]:
 
 
 class _Lowering:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: schema.Model) -> None:
         taken = {element.name for element in model.elements}
         # An event with no numbers gets a rate that is a parameter with no value.
         fresh = (name for number in itertools.count(1) if (name := f"rate_{number}") not in taken)
         self.rates = {e.name: next(fresh) for e in model.elements if getattr(e, "law", 0) == Unquantified()}
-        declared = tuple(map(Parameter, self.rates.values()))
+        declared = tuple(map(schema.Parameter, self.rates.values()))
         self.plain = Arithmetic(replace(model, elements=model.elements + declared)).plain
-        self.gates = {element.name: element for element in model.elements if isinstance(element, Gate)}
-        self.events = {element.name: element for element in model.elements if isinstance(element, BasicEvent)}
-        self.dummies = {name for name, gate in self.gates.items() if gate.kind in DUMMY_KINDS}
-        dependencies = (gate for gate in self.gates.values() if gate.kind in DEPENDENCY_KINDS)
+        self.gates = {element.name: element for element in model.elements if isinstance(element, schema.Gate)}
+        self.events = {
+            element.name: element for element in model.elements if isinstance(element, schema.BasicEvent)
+        }
+        self.dummies = {name for name, gate in self.gates.items() if gate.kind in schema.DUMMY_KINDS}
+        dependencies = (gate for gate in self.gates.values() if gate.kind in schema.DEPENDENCY_KINDS)
         dependents = {name for gate in dependencies for name in gate.inputs[1:]} - self.dummies
         self.forced = {name: self.fresh(f"{name}/forced") for name in dependents & self.gates.keys()}
-        self.modules = {kind: self.modules_below(kind) for kind in SPARE_KINDS}
+        self.modules = {kind: self.modules_below(kind) for kind in schema.SPARE_KINDS}
 
     def fresh(self, name: str) -> str:
         while name in self.gates or name in self.events:
@@ -121,28 +98,28 @@ class _Lowering:
         while pending:
             if (name := pending.pop()) not in reached and name not in self.dummies:
                 reached.add(name)
-                if (gate := self.gates.get(name)) and gate.kind not in SPARE_KINDS:
+                if (gate := self.gates.get(name)) and gate.kind not in schema.SPARE_KINDS:
                     pending.extend(gate.inputs)
         return reached
 
-    def lowered(self, element: Element) -> Iterator[Lowered]:
-        if isinstance(element, Gate):
+    def lowered(self, element: schema.Element) -> Iterator[Lowered]:
+        if isinstance(element, schema.Gate):
             gate = self.gate(element)
             if forced := self.forced.get(gate.name):
                 own = self.fresh(f"{gate.name}/own")
-                yield Gate(gate.name, "or", (own, forced), description=gate.description)
-                yield BasicEvent(forced, Exponential(0.0), dormancy=1.0)
+                yield schema.Gate(gate.name, "or", (own, forced), description=gate.description)
+                yield schema.BasicEvent(forced, Exponential(0.0), dormancy=1.0)
                 gate = replace(gate, name=own, description="")
             yield gate
-        elif isinstance(element, BasicEvent):
+        elif isinstance(element, schema.BasicEvent):
             if rate := self.rates.get(element.name):
-                yield Parameter(rate)
+                yield schema.Parameter(rate)
                 element = replace(element, law=Exponential(rate))
             event = self.event(element)
             if isinstance(self.plain(element.replicas), str):
                 raise MistakeError("a number of replicas that is a parameter with no value")
             yield from (replace(event, name=name) for name in self.copies(element.name))
-        elif not isinstance(element, Parameter):
+        elif not isinstance(element, schema.Parameter):
             raise MistakeError(UNSAYABLE[type(element)])
         elif element.value is None:
             if quote(element.name) != element.name:
@@ -155,21 +132,21 @@ class _Lowering:
             return [name]
         return [f"{name}[{number}]" for number in range(1, int(count) + 1)]
 
-    def gate(self, gate: Gate) -> Gate:
-        if gate.kind in NON_COHERENT_KINDS:
+    def gate(self, gate: schema.Gate) -> schema.Gate:
+        if gate.kind in schema.NON_COHERENT_KINDS:
             raise MistakeError(f"a gate of the kind {gate.kind}, which is not coherent")
         inputs = [copy for name in gate.inputs if name not in self.dummies for copy in self.copies(name)]
         kind = "and" if gate.kind == "inhibit" else gate.kind
         if kind in ("and", "or"):
             inputs = list(dict.fromkeys(inputs))
-        elif kind in DEPENDENCY_KINDS:
+        elif kind in schema.DEPENDENCY_KINDS:
             inputs[1:] = (self.forced.get(name, name) for name in inputs[1:])
         numbers = self.numbers(gate, "at_least", "probability")
         if isinstance(numbers.get("at_least"), str):
             raise MistakeError("a threshold K that is a parameter with no value")
         return replace(gate, kind=kind, inputs=tuple(inputs), **numbers)
 
-    def event(self, event: BasicEvent) -> BasicEvent:
+    def event(self, event: schema.BasicEvent) -> schema.BasicEvent:
         if type(event.law) in UNSAYABLE:
             raise MistakeError(UNSAYABLE[type(event.law)])
         law = replace(event.law, **self.numbers(event.law, *(field.name for field in fields(event.law))))
@@ -178,7 +155,7 @@ class _Lowering:
         numbers = self.numbers(event, "dormancy", "repair", "coverage", "restoration")
         kinds = {kind for kind, members in self.modules.items() if event.name in members}
         if event.dormancy is None:
-            numbers["dormancy"] = default_dormancy(kinds)
+            numbers["dormancy"] = schema.default_dormancy(kinds)
             if numbers["dormancy"] is None:
                 raise MistakeError(
                     "an event with no dormancy below both a cold spare gate and another (state one)"

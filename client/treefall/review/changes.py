@@ -6,23 +6,8 @@ from dataclasses import dataclass, fields, is_dataclass
 from typing import Any, Literal, NamedTuple
 
 from treefall import laws
+from treefall import model as schema
 from treefall.api.inputs import ModelSettings
-from treefall.model import (
-    DEPENDENCY_KINDS,
-    DUMMY_KINDS,
-    SPARE_KINDS,
-    BasicEvent,
-    CommonCauseGroup,
-    Crew,
-    Element,
-    Gate,
-    Model,
-    Named,
-    Parameter,
-    default_dormancy,
-    events_of,
-    is_parameter,
-)
 from treefall.views.drawing.nodes import LAW_NAMES, Nodes
 from treefall.views.report.features import is_uncertain
 
@@ -30,7 +15,7 @@ from treefall.views.report.features import is_uncertain
 SETTINGS = "(model)"
 _DIGITS = 12
 _UNORDERED = {"and", "or", "atleast", "xor", "nand", "nor", "iff", "cardinality", "mutex", "inhibit"}
-_IDLE = {field.name for field in fields(Named)} | {"implicit", "role", "dormancy", "source"}
+_IDLE = {field.name for field in fields(schema.Named)} | {"implicit", "role", "dormancy", "source"}
 
 
 class Fact(NamedTuple):
@@ -62,14 +47,18 @@ class Change:
 class Side:
     """One of the two models."""
 
-    def __init__(self, model: Model, settings: ModelSettings, other: Model) -> None:
+    def __init__(self, model: schema.Model, settings: ModelSettings, other: schema.Model) -> None:
         self.model = model
         self.nodes = Nodes(model, **settings)
         self.elements = {element.name: element for element in model.elements}
         # A nested formula counts as part of the gate that holds it.
         self.nested = _nested(model, other)
         self.spare_kinds: dict[str, set[str]] = {}
-        spares = [each for each in model.elements if isinstance(each, Gate) and each.kind in SPARE_KINDS]
+        spares = [
+            each
+            for each in model.elements
+            if isinstance(each, schema.Gate) and each.kind in schema.SPARE_KINDS
+        ]
         self._dormant = self.nodes.reached(tuple(name for gate in spares for name in gate.inputs[1:]))
         for gate in spares:
             for name in self.module_of(gate):
@@ -83,37 +72,40 @@ class Side:
             name in self.nodes.elements and name not in self.elements
         )
 
-    def module_of(self, gate: Gate) -> set[str]:
+    def module_of(self, gate: schema.Gate) -> set[str]:
         """All that may lie dormant below a spare gate, down to the next one."""
         found, waiting = set(), list(gate.inputs if gate.name in self._dormant else gate.inputs[1:])
         while waiting:
             if (name := waiting.pop()) not in found:
                 found.add(name)
                 below = self.elements.get(name)
-                if isinstance(below, Gate) and below.kind not in SPARE_KINDS | DUMMY_KINDS:
+                if (
+                    isinstance(below, schema.Gate)
+                    and below.kind not in schema.SPARE_KINDS | schema.DUMMY_KINDS
+                ):
                     waiting += below.inputs
         return found
 
     def facts(self, name: str) -> dict[str, Fact]:
         if (element := self.elements.get(name)) is None:
             return {"defined by": _word(self.nodes.elements[name].name)}
-        if isinstance(element, Gate):
+        if isinstance(element, schema.Gate):
             return self._gate_facts(element)
         facts = {"element": _word(type(element).__name__), **dict(self._facts("", element))}
-        if isinstance(element, Parameter):
+        if isinstance(element, schema.Parameter):
             facts["value"] = self._number(self.nodes.scope.overrides.get(name, element.value))
-        if isinstance(element, BasicEvent) and (dormancy := self.dormancy(name)) is not None:
+        if isinstance(element, schema.BasicEvent) and (dormancy := self.dormancy(name)) is not None:
             facts["dormancy"] = self._number(dormancy)
         return facts
 
     def dormancy(self, name: str) -> laws.Quantity | None:
         """None where it has no effect."""
         event = self.elements.get(name)
-        if not isinstance(event, BasicEvent) or name not in self.spare_kinds:
+        if not isinstance(event, schema.BasicEvent) or name not in self.spare_kinds:
             return None
-        return default_dormancy(self.spare_kinds[name]) if event.dormancy is None else event.dormancy
+        return schema.default_dormancy(self.spare_kinds[name]) if event.dormancy is None else event.dormancy
 
-    def _gate_facts(self, gate: Gate) -> dict[str, Fact]:
+    def _gate_facts(self, gate: schema.Gate) -> dict[str, Fact]:
         inputs = [self._input(name) for name in gate.inputs if not self._is_dummy(name)]
         meanings = [repr(each.meaning) for each in inputs]
         kind = self._kind(gate, len(inputs))
@@ -128,7 +120,7 @@ class Side:
             return facts
         return facts | {"probability": self._number(gate.probability)}
 
-    def _kind(self, gate: Gate, count: int) -> Fact:
+    def _kind(self, gate: schema.Gate, count: int) -> Fact:
         words: str = gate.kind
         least, most = (self._number(each).meaning for each in (gate.at_least, gate.at_most))
         if gate.kind == "atleast":
@@ -139,7 +131,7 @@ class Side:
             words += ", ties excluded"
         # An event with replicas is several inputs.
         plain = all(getattr(self.elements.get(name), "replicas", 1) == 1 for name in gate.inputs)
-        same = {"at least 1": "or", "inhibit": "and"} | dict.fromkeys(SPARE_KINDS, "spare")
+        same = {"at least 1": "or", "inhibit": "and"} | dict.fromkeys(schema.SPARE_KINDS, "spare")
         same |= {f"at least {count}": "and"} if plain and count > 1 else {}
         same |= {"and": "or"} if plain and count == 1 else {}
         same |= {"pdep": "fdep"} if gate.probability == 1 else {}
@@ -147,13 +139,13 @@ class Side:
 
     def _input(self, name: str) -> Fact:
         gate = self.elements.get(name)
-        if name not in self.nested or not isinstance(gate, Gate):
+        if name not in self.nested or not isinstance(gate, schema.Gate):
             return _word(name)
         facts = self._gate_facts(gate)
         return Fact(f"{facts['gate'].value}({facts['inputs'].value})", [f.meaning for f in facts.values()])
 
     def _is_dummy(self, name: str) -> bool:
-        return isinstance(gate := self.elements.get(name), Gate) and gate.kind in DUMMY_KINDS
+        return isinstance(gate := self.elements.get(name), schema.Gate) and gate.kind in schema.DUMMY_KINDS
 
     def _facts(self, path: str, value: Any) -> Iterator[tuple[str, Fact]]:
         """It goes by the dataclasses' fields, so that a new field is compared with no word here."""
@@ -168,7 +160,7 @@ class Side:
                     continue
                 elif type(inner) in (int, float) or (isinstance(inner, str) and _is_quantity(field.type)):
                     yield key, self._number(inner)
-                elif field.name == "members" and isinstance(value, CommonCauseGroup):
+                elif field.name == "members" and isinstance(value, schema.CommonCauseGroup):
                     yield key, Fact(", ".join(inner), sorted(inner))
                 elif field.name in ("factors", "initial"):
                     entries = inner.items() if isinstance(inner, Mapping) else enumerate(inner, 1)
@@ -194,20 +186,20 @@ class Side:
         return Fact(float(text), text, True)
 
 
-def _nested(model: Model, other: Model) -> set[str]:
+def _nested(model: schema.Model, other: schema.Model) -> set[str]:
     """Gates that either model writes in place, also if a conversion had to name and respell them."""
     theirs = {each.name for each in other.elements}
-    unnamed = {each.name for each in other.elements if isinstance(each, Gate) and each.implicit}
+    unnamed = {each.name for each in other.elements if isinstance(each, schema.Gate) and each.implicit}
     respelt = {re.sub(r"\W", "_", name) for name in unnamed} - theirs
-    gates = (each for each in model.elements if isinstance(each, Gate))
+    gates = (each for each in model.elements if isinstance(each, schema.Gate))
     return {gate.name for gate in gates if gate.implicit or gate.name in unnamed or gate.name in respelt}
 
 
-def acts_alone(element: Element) -> bool:
+def acts_alone(element: schema.Element) -> bool:
     """Whether it has an effect even if no gate reads it."""
-    if isinstance(element, Gate):
-        return element.kind in DUMMY_KINDS | SPARE_KINDS | {"seq"}
-    return not (events_of(element) or is_parameter(element) or isinstance(element, Crew))
+    if isinstance(element, schema.Gate):
+        return element.kind in schema.DUMMY_KINDS | schema.SPARE_KINDS | {"seq"}
+    return not (schema.events_of(element) or schema.is_parameter(element) or isinstance(element, schema.Crew))
 
 
 def changes(old: Side, new: Side) -> Iterator[Change]:
@@ -241,7 +233,9 @@ def reworded(old: Side, new: Side) -> Iterator[str]:
 def _compare_spare_kinds(old: Side, new: Side, name: str, *facts: dict[str, Fact]) -> None:
     """Cold, warm and hot spare gates differ only in the dormancy of events that state none."""
     gate = new.elements.get(name)
-    if not isinstance(gate, Gate) or any(each.get("gate", _word("")).meaning != "spare" for each in facts):
+    if not isinstance(gate, schema.Gate) or any(
+        each.get("gate", _word("")).meaning != "spare" for each in facts
+    ):
         return
     if any(old.dormancy(event) != new.dormancy(event) for event in new.module_of(gate) if old.knows(event)):
         for each in facts:
@@ -263,10 +257,10 @@ def _settings(side: Side, other: Side) -> dict[str, Fact]:
     return facts
 
 
-def _rank(element: Element) -> str:
-    if isinstance(element, Gate) and element.kind in SPARE_KINDS | DEPENDENCY_KINDS:
-        return "spare gates" if element.kind in SPARE_KINDS else "dependencies"
-    return f"repairs by {element.crew}" if isinstance(element, BasicEvent) and element.crew else ""
+def _rank(element: schema.Element) -> str:
+    if isinstance(element, schema.Gate) and element.kind in schema.SPARE_KINDS | schema.DEPENDENCY_KINDS:
+        return "spare gates" if element.kind in schema.SPARE_KINDS else "dependencies"
+    return f"repairs by {element.crew}" if isinstance(element, schema.BasicEvent) and element.crew else ""
 
 
 def _is_quantity(annotation: object) -> bool:

@@ -2,19 +2,8 @@
 
 from collections.abc import Iterable
 
+from treefall import model as schema
 from treefall.limits import MAX_ELEMENTS, MAX_NAME_LENGTH
-from treefall.model import (
-    DUMMY_KINDS,
-    BasicEvent,
-    Crew,
-    Element,
-    Gate,
-    Model,
-    Named,
-    Parameter,
-    events_of,
-    is_parameter,
-)
 from treefall.spelling import Speller, shorten
 from treefall.validation.diagnostics import Diagnostics, whole_numbers
 
@@ -26,41 +15,41 @@ _VARIABLE_COPIES = whole_numbers(0, MAX_ELEMENTS)
 class Names:
     """`copies` holds the events with replicas; the count is None where it is not known."""
 
-    def __init__(self, model: Model, diagnostics: Diagnostics) -> None:
-        self.events: dict[str, Element] = {}
-        self.crews: dict[str, Element] = {}
+    def __init__(self, model: schema.Model, diagnostics: Diagnostics) -> None:
+        self.events: dict[str, schema.Element] = {}
+        self.crews: dict[str, schema.Element] = {}
         self.dummies: set[str] = set()
         self.copies: dict[str, int | None] = {}
         self._diagnostics = diagnostics
         self._speller = Speller(self.events)
         # Each other kind of element, by name.
-        self.others: dict[type, dict[str, Element]] = {Crew: self.crews}
+        self.others: dict[type, dict[str, schema.Element]] = {schema.Crew: self.crews}
         others = self.others
         for element in model.elements:
-            if type(element) is Gate:
-                if element.kind in DUMMY_KINDS:
+            if type(element) is schema.Gate:
+                if element.kind in schema.DUMMY_KINDS:
                     self.dummies.add(element.name)
-            elif type(element) is BasicEvent:
+            elif type(element) is schema.BasicEvent:
                 if element.replicas != 1:
                     self._count_copies(element)
             else:
-                kind = Parameter if is_parameter(element) else type(element)
+                kind = schema.Parameter if schema.is_parameter(element) else type(element)
                 if self._define(others.setdefault(kind, {}), element.name, element) and self._is_short(
                     element
                 ):
-                    for name in events_of(element):
+                    for name in schema.events_of(element):
                         self._define(self.events, name, element)
                 continue
             self._define(self.events, element.name, element)
         if self.copies:
             self._check_copies(len(model.elements))
 
-    def require(self, user: Named, role: str, names: Iterable[str]) -> None:
+    def require(self, user: schema.Named, role: str, names: Iterable[str]) -> None:
         for name in names:
             if name not in self.events:
                 self._diagnostics.error(user, f'{role} "{shorten(name)}" is not defined{self._hint(name)}')
 
-    def require_single(self, user: Named, role: str, names: Iterable[str]) -> None:
+    def require_single(self, user: schema.Named, role: str, names: Iterable[str]) -> None:
         """For a place that takes exactly one event, and one that can fail."""
         for name in names:
             self.require(user, role, [name])
@@ -77,7 +66,7 @@ class Names:
             return "; look for a stray comma between the names"
         return self._speller.hint(name, "define it, or correct the name")
 
-    def _define(self, known: dict[str, Element], name: str, element: Element) -> bool:
+    def _define(self, known: dict[str, schema.Element], name: str, element: schema.Element) -> bool:
         if name in known:
             first = known[name]
             place = f" in {first.file}" if first.file != element.file else ""
@@ -90,7 +79,7 @@ class Names:
         known[name] = element
         return True
 
-    def _is_short(self, element: Element) -> bool:
+    def _is_short(self, element: schema.Element) -> bool:
         """Asked of an element after which others may be named."""
         if len(element.name) > MAX_NAME_LENGTH:
             self._diagnostics.error(
@@ -98,7 +87,7 @@ class Names:
             )
         return len(element.name) <= MAX_NAME_LENGTH
 
-    def _count_copies(self, event: BasicEvent) -> None:
+    def _count_copies(self, event: schema.BasicEvent) -> None:
         self._is_short(event)
         allowed = _VARIABLE_COPIES if isinstance(event.replicas, str) else _COPIES
         count = self._diagnostics.number(event, "number of replicas (repl)", event.replicas, allowed)

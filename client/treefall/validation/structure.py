@@ -3,20 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 
-from treefall.model import (
-    DUMMY_KINDS,
-    BasicEvent,
-    Choice,
-    EventTree,
-    Gate,
-    Initiator,
-    Mission,
-    Model,
-    Named,
-    Substitution,
-    Subsystem,
-    events_of,
-)
+from treefall import model as schema
 from treefall.spelling import listed, shorten
 from treefall.validation.diagnostics import Diagnostics
 from treefall.validation.names import Names
@@ -26,24 +13,27 @@ Node = str | tuple[str, str]
 _LONGEST_CYCLE_SHOWN = 8
 
 
-def check(model: Model, names: Names, diagnostics: Diagnostics) -> None:
+def check(model: schema.Model, names: Names, diagnostics: Diagnostics) -> None:
     reads = _reads(model)
     _check_cycles(reads, names, diagnostics)
-    dependencies = (gate.inputs for name in names.dummies if isinstance(gate := names.events[name], Gate))
+    dependencies = (
+        gate.inputs for name in names.dummies if isinstance(gate := names.events[name], schema.Gate)
+    )
     used = set(chain(model.tops, *dependencies, chain.from_iterable(reads.values())))
     for element in model.elements:
-        if type(element) is Initiator:
+        if type(element) is schema.Initiator:
             used.add(element.event)
-        elif type(element) is Substitution:
+        elif type(element) is schema.Substitution:
             used.update((element.hypothesis, element.target, *element.source))
-        elif type(element) is BasicEvent:
+        elif type(element) is schema.BasicEvent:
             used.add(element.variant_of)
     loose = [
         element
         for name, element in names.events.items()
-        if name not in used and (type(element) in (BasicEvent, Subsystem) or _is_plain_gate(element))
+        if name not in used
+        and (type(element) in (schema.BasicEvent, schema.Subsystem) or _is_plain_gate(element))
     ]
-    whole = Named("", file=model.file, line=model.line)
+    whole = schema.Named("", file=model.file, line=model.line)
     names.require_single(whole, "the top event", model.tops)
     if not model.tops:
         unused = f", such as {listed([loose[0].name])}" if loose else ""
@@ -53,31 +43,31 @@ def check(model: Model, names: Names, diagnostics: Diagnostics) -> None:
         diagnostics.warn(loose[0], f"no gate uses it and it is not a top event{others}")
 
 
-def _is_plain_gate(element: Named) -> bool:
-    return type(element) is Gate and element.kind != "seq" and element.kind not in DUMMY_KINDS
+def _is_plain_gate(element: schema.Named) -> bool:
+    return type(element) is schema.Gate and element.kind != "seq" and element.kind not in schema.DUMMY_KINDS
 
 
-def _reads(model: Model) -> dict[Node, Sequence[Node]]:
+def _reads(model: schema.Model) -> dict[Node, Sequence[Node]]:
     """What each node's state is worked out from. Dependencies may form loops, so they are left out."""
     reads: dict[Node, Sequence[Node]] = {}
     for element in model.elements:
-        if type(element) is Mission:
-            reads |= dict.fromkeys(events_of(element), tuple(phase.top for phase in element.phases))
-        if type(element) is Gate:
-            if element.kind not in DUMMY_KINDS:
+        if type(element) is schema.Mission:
+            reads |= dict.fromkeys(schema.events_of(element), tuple(phase.top for phase in element.phases))
+        if type(element) is schema.Gate:
+            if element.kind not in schema.DUMMY_KINDS:
                 reads[element.name] = element.inputs
-        elif type(element) is BasicEvent:
+        elif type(element) is schema.BasicEvent:
             if element.mechanism:
                 reads[element.name] = (element.mechanism,)
-        elif type(element) is Choice:
+        elif type(element) is schema.Choice:
             if events := [option.event for option in element.options if option.event]:
                 reads[element.name] = events
-        elif type(element) is EventTree:
+        elif type(element) is schema.EventTree:
             reads.update(_event_tree_reads(element))
     return reads
 
 
-def _event_tree_reads(tree: EventTree) -> dict[Node, list[Node]]:
+def _event_tree_reads(tree: schema.EventTree) -> dict[Node, list[Node]]:
     reads: dict[Node, list[Node]] = {name: [(tree.name, name)] for name in tree.sequences}
     for branch in tree.branches:
         for path in branch.paths:
@@ -90,7 +80,7 @@ def _check_cycles(reads: Mapping[Node, Sequence[Node]], names: Names, diagnostic
     for cycle in _cycles(reads):
         shown = [node if isinstance(node, str) else node[1] for node in cycle]
         events = [names.events[node] for node in cycle if isinstance(node, str) and node in names.events]
-        owner = events[0] if events else Named(cycle[0][0])
+        owner = events[0] if events else schema.Named(cycle[0][0])
         route = " -> ".join(name if name == "..." else f'"{shorten(name)}"' for name in (*shown, shown[0]))
         diagnostics.error(
             owner, f"it depends on itself through the cycle {route}; remove one of these inputs"

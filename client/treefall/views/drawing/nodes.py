@@ -5,27 +5,11 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from treefall import laws
+from treefall import model as schema
 from treefall.api.estimates import Estimate
 from treefall.errors import ModelError
 from treefall.expressions import Scope
 from treefall.laws import Quantity
-from treefall.model import (
-    DEPENDENCY_KINDS,
-    DUMMY_KINDS,
-    SPARE_KINDS,
-    BasicEvent,
-    Choice,
-    CommonCauseGroup,
-    Component,
-    Element,
-    EventTree,
-    Gate,
-    MarkovChain,
-    Mission,
-    Model,
-    Subsystem,
-    event_names,
-)
 from treefall.spelling import composed, composed_keys
 from treefall.units import read_number
 from treefall.views.rounding import bounds_range, value_cell
@@ -42,7 +26,9 @@ LAW_NAMES: dict[type, str] = {
 }
 COMMON_CAUSE, TIMES = "CCF", "\N{MULTIPLICATION SIGN}"
 CHANCE_TOLERANCE, _CHANCE_DIGITS = 1e-4, 3
-_FIRST_INPUTS = {"fdep": "trigger", "pdep": "trigger", "por": "first"} | dict.fromkeys(SPARE_KINDS, "primary")
+_FIRST_INPUTS = {"fdep": "trigger", "pdep": "trigger", "por": "first"} | dict.fromkeys(
+    schema.SPARE_KINDS, "primary"
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,7 +58,7 @@ class Nodes:
 
     def __init__(
         self,
-        model: Model,
+        model: schema.Model,
         parameters: Mapping[str, float | str] | None = None,
         assume: Mapping[str, str] | None = None,
         choose: Mapping[str, str] | None = None,
@@ -80,13 +66,13 @@ class Nodes:
     ) -> None:
         self.probabilities = probabilities or {}
         self.model = model
-        self.elements = event_names(model)
+        self.elements = schema.event_names(model)
         self._assumed = composed_keys(assume or {})
         chosen = composed_keys(choose or {})
         self._chosen = {
             choice.name: option
             for choice in model.elements
-            if isinstance(choice, Choice)
+            if isinstance(choice, schema.Choice)
             for option in choice.options
             if option.name == composed(str(chosen.get(choice.name)))
         }
@@ -96,7 +82,7 @@ class Nodes:
         self._dependents = {
             name: gate.kind.upper()
             for gate in self._gates()
-            if gate.kind in DEPENDENCY_KINDS
+            if gate.kind in schema.DEPENDENCY_KINDS
             for name in gate.inputs[1:]
         }
 
@@ -114,7 +100,11 @@ class Nodes:
 
     def constraints(self, roots: tuple[str, ...]) -> tuple[str, ...]:
         """What acts on the events without being read: dependencies, restrictions and rival spare gates."""
-        acting = [gate.name for gate in self._gates() if gate.kind in DUMMY_KINDS | SPARE_KINDS | {"seq"}]
+        acting = [
+            gate.name
+            for gate in self._gates()
+            if gate.kind in schema.DUMMY_KINDS | schema.SPARE_KINDS | {"seq"}
+        ]
         reached = self.reached(roots) if acting else {}
         return tuple(name for name in acting if name not in reached)
 
@@ -134,54 +124,58 @@ class Nodes:
                 return f"{self.scope.value(quantity):.{digits}g}"
         return str(quantity)
 
-    def _gates(self) -> Iterator[Gate]:
-        return (element for element in self.model.elements if isinstance(element, Gate))
+    def _gates(self) -> Iterator[schema.Gate]:
+        return (element for element in self.model.elements if isinstance(element, schema.Gate))
 
     def _inputs(self, name: str) -> tuple[str, ...]:
         match element := self.elements.get(name):
-            case Gate():
+            case schema.Gate():
                 return tuple(each for each in element.inputs if not self._is_dummy(each))
-            case Choice():
+            case schema.Choice():
                 options = [self._chosen[name]] if name in self._chosen else element.options
                 return tuple(option.event for option in options)
-            case EventTree():
+            case schema.EventTree():
                 return _deciding_events(element, name)
-            case Mission():
+            case schema.Mission():
                 names = [f"{element.name}.{phase.name}" for phase in element.phases]
                 flown = element.phases[: names.index(name) + 1] if name in names else element.phases
                 return tuple(dict.fromkeys(phase.top for phase in flown))
         return ()
 
     def _is_dummy(self, name: str) -> bool:
-        return isinstance(element := self.elements.get(name), Gate) and element.kind in DUMMY_KINDS
+        return (
+            isinstance(element := self.elements.get(name), schema.Gate) and element.kind in schema.DUMMY_KINDS
+        )
 
-    def _node(self, name: str, element: Element) -> DrawnNode:
+    def _node(self, name: str, element: schema.Element) -> DrawnNode:
         match element:
-            case Gate():
+            case schema.Gate():
                 figure = self._figure(element)
                 return DrawnNode(
                     name, element.kind, self._inputs(name), figure=figure, nameless=element.implicit
                 )
-            case BasicEvent():
+            case schema.BasicEvent():
                 copies = self.number(element.replicas, 7)
                 figure = "" if copies == "1" else TIMES + copies
                 return DrawnNode(name, element.role, figure=figure, captions=(self._law(element.law),))
-            case CommonCauseGroup():
+            case schema.CommonCauseGroup():
                 return DrawnNode(name, "basic", figure=COMMON_CAUSE, captions=(self._law(element.law),))
-            case Subsystem():
+            case schema.Subsystem():
                 captions = (element.architecture, f"\u03bbD = {self.number(element.dangerous_rate or 0)}")
                 return DrawnNode(name, "undeveloped", captions=captions)
-            case Component():
+            case schema.Component():
                 return DrawnNode(
                     name, "basic", captions=("any mode" if name == element.name else "one mode",)
                 )
-            case Mission():
+            case schema.Mission():
                 return DrawnNode(name, "or", self._inputs(name), captions=("each in its phase",))
-            case MarkovChain():
+            case schema.MarkovChain():
                 return DrawnNode(name, "chain", captions=("Markov chain",))
-        return DrawnNode(name, "sequence" if isinstance(element, EventTree) else "choice", self._inputs(name))
+        return DrawnNode(
+            name, "sequence" if isinstance(element, schema.EventTree) else "choice", self._inputs(name)
+        )
 
-    def _figure(self, gate: Gate) -> str:
+    def _figure(self, gate: schema.Gate) -> str:
         if gate.probability is not None:
             return self.number(gate.probability)
         if gate.at_least is None:
@@ -209,7 +203,7 @@ def _chance(probability: Estimate) -> str:
     return f"P = {bounds_range(probability, _CHANCE_DIGITS)}"
 
 
-def _deciding_events(tree: EventTree, sequence: str) -> tuple[str, ...]:
+def _deciding_events(tree: schema.EventTree, sequence: str) -> tuple[str, ...]:
     """The events that are read on some way to a sequence."""
     ways_in: dict[str, list[tuple[str, tuple[str, ...]]]] = {}
     for branch in tree.branches:

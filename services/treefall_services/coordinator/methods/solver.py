@@ -8,16 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from treefall.errors import ModelError, Problem, ServiceError
+from treefall_services.coordinator.methods import choice
 from treefall_services.coordinator.methods.chain import FIRST_STATES
-from treefall_services.coordinator.methods.choice import (
-    BEYOND_CHAINS,
-    CHAINS,
-    FORCED,
-    INTEGRALS,
-    best_answers,
-    methods_for,
-    run,
-)
 from treefall_services.coordinator.methods.method import Declined, Resources
 from treefall_services.parts.kinds import Kind
 from treefall_services.parts.part import Part
@@ -36,8 +28,8 @@ _AT_THE_START = Question(np.zeros(1))
 def require_method(part: Part) -> None:
     """Refuse a part that no method takes. The chain's objection is the one that tells what to change."""
     task = Task(part, _AT_THE_START, Effort(FIRST_STATES, 1.0))
-    if (problem := CHAINS.declines(task)) and all(
-        method.declines(task) for method in (*INTEGRALS, *BEYOND_CHAINS)
+    if (problem := choice.CHAINS.declines(task)) and all(
+        method.declines(task) for method in (*choice.INTEGRALS, *choice.BEYOND_CHAINS)
     ):
         raise ModelError(problem)
 
@@ -47,10 +39,10 @@ def is_integrable(part: Part, resources: Resources) -> bool:
     task = Task(part, _AT_THE_START, Effort(FIRST_STATES, 1.0, thorough=True))
 
     def gets_through() -> bool:
-        for method in INTEGRALS:
+        for method in choice.INTEGRALS:
             try:
-                if method in methods_for(task, resources.budget) and not method.declines(task):
-                    return bool(run(method.solve([task], resources), resources))
+                if method in choice.methods_for(task, resources.budget) and not method.declines(task):
+                    return bool(choice.run(method.solve([task], resources), resources))
             except Declined:
                 continue
         return False
@@ -78,9 +70,11 @@ class PartSolver:
         self, parts: Mapping[int, Part], resources: Resources, first_states: int = FIRST_STATES
     ) -> None:
         budget = resources.budget
-        if budget.method and budget.method not in FORCED:
+        if budget.method and budget.method not in choice.FORCED:
             raise ModelError(
-                Problem(f'there is no method "{budget.method[:50]}"; the names are {", ".join(FORCED)}')
+                Problem(
+                    f'there is no method "{budget.method[:50]}"; the names are {", ".join(choice.FORCED)}'
+                )
             )
         self._parts = parts
         self.resources = resources._replace(dispatcher=resources.dispatcher.sooner())
@@ -112,7 +106,7 @@ class PartSolver:
         }
         late, fresh = False, set()
         try:
-            for number, answer in best_answers(
+            for number, answer in choice.best_answers(
                 {n: task for n, task in tasks.items() if n not in skipped}, self.resources
             ):
                 if not (

@@ -6,6 +6,7 @@ from treefall.v1 import bdd_pb2, families_pb2, forests_pb2
 from treefall_services.serving.handlers import Handlers
 from treefall_services.serving.work import Caps, Work
 from treefall_services.support.arrays import EXPONENTIAL, pack_floats, pack_ints
+from treefall_services.workers.bdd import wire
 from treefall_services.workers.bdd.circuit import GATE
 from treefall_services.workers.bdd.conditionals import condition
 from treefall_services.workers.bdd.construction import build_pieces, join_pieces, module_seconds
@@ -13,13 +14,6 @@ from treefall_services.workers.bdd.diagram import module_sizes, truncated_module
 from treefall_services.workers.bdd.evaluation import evaluate
 from treefall_services.workers.bdd.sides import one_sided
 from treefall_services.workers.bdd.truncation import bound_truncated
-from treefall_services.workers.bdd.wire import (
-    job_budget,
-    read_circuit,
-    read_laws,
-    require,
-    require_known_tree,
-)
 
 
 def evaluate_logic(request: bdd_pb2.EvaluateLogicRequest, work: Work) -> bdd_pb2.EvaluateLogicResponse:
@@ -28,10 +22,10 @@ def evaluate_logic(request: bdd_pb2.EvaluateLogicRequest, work: Work) -> bdd_pb2
 
 
 def _solve(job: bdd_pb2.LogicJob, support_only: bool, work: Work) -> bdd_pb2.LogicSolution:
-    circuit = read_circuit(job.circuit)
-    laws = read_laws(job.laws, circuit)
-    require(job.root_count <= len(circuit.roots), "it has more roots than modules")
-    budget = job_budget(job, work)
+    circuit = wire.read_circuit(job.circuit)
+    laws = wire.read_laws(job.laws, circuit)
+    wire.require(job.root_count <= len(circuit.roots), "it has more roots than modules")
+    budget = wire.job_budget(job, work)
     pieces = bound_truncated(circuit, laws, build_pieces(circuit, budget), budget)
     diagram, seconds = join_pieces(circuit, pieces), module_seconds(pieces)
     started = time.perf_counter()
@@ -47,10 +41,10 @@ def _solve(job: bdd_pb2.LogicJob, support_only: bool, work: Work) -> bdd_pb2.Log
 
 
 def condition_logic(request: bdd_pb2.ConditionLogicRequest, work: Work) -> bdd_pb2.ConditionLogicResponse:
-    circuit = read_circuit(request.job.circuit)
-    laws = read_laws(request.job.laws, circuit)
-    require_known_tree(circuit, laws)
-    budget = job_budget(request.job, work)
+    circuit = wire.read_circuit(request.job.circuit)
+    laws = wire.read_laws(request.job.laws, circuit)
+    wire.require_known_tree(circuit, laws)
+    budget = wire.job_budget(request.job, work)
     pieces = build_pieces(circuit, budget)
     sides = [join_pieces(circuit, pieces)]
     if truncated := bool(truncated_modules(sides[0]).any()):

@@ -8,13 +8,7 @@ import numpy as np
 
 from treefall_services.dynamics.tables import Records
 from treefall_services.support.arrays import Floats
-from treefall_services.workers.simulation.fitting import (
-    effective_count,
-    fit_factors,
-    fit_paces,
-    tamed,
-    with_entries,
-)
+from treefall_services.workers.simulation import fitting
 from treefall_services.workers.simulation.kinship import kinship_of
 from treefall_services.workers.simulation.ladders import Ladders
 from treefall_services.workers.simulation.paths import RunState
@@ -85,7 +79,7 @@ class BiasSearch:
             pilot = self._pilot(self._fitted(latest), 10**9, hits, self._most_work / 6)
             if not len(pilot.weights):
                 break
-            telling = effective_count(pilot.weights) >= _TELLING_HITS
+            telling = fitting.effective_count(pilot.weights) >= _TELLING_HITS
             steady = telling and was_telling and pilot.cost < 1.5 * last.cost
             to_come = pilot.cost * wanted_hits
             stalled = number > 2 and pilot.cost > 0.85 * last.cost and self.work > to_come / 8
@@ -101,7 +95,7 @@ class BiasSearch:
         """A large model starts far off, and gets nearer by small pilots that fit few numbers."""
         for _ in range(2 * _MOST_ROUNDS * (len(self._simulator.layout.channels) > _FEW_CHANNELS)):
             if (
-                min(effective_count(each.weights) for each in pilots) >= _ROUGH_HITS
+                min(fitting.effective_count(each.weights) for each in pilots) >= _ROUGH_HITS
                 or self.work > self._most_work / 4
             ):
                 break
@@ -145,7 +139,7 @@ class BiasSearch:
         traces, work = scores.kept[: scores.counters["kept"][0]], simulator.work_of(scores)
         ends = traces[traces["kind"] == HIT]
         weights = np.nan_to_num(ends["value"], posinf=1e300)
-        effective = effective_count(np.bincount(ends["subject"] - self.runs, weights).astype(float))
+        effective = fitting.effective_count(np.bincount(ends["subject"] - self.runs, weights).astype(float))
         self.runs, self.work = self.runs + runs, self.work + work
         self.largest_estimate = max(self.largest_estimate, float(weights.sum()) / runs)
         variance = max(runs / effective - 1, 1e-3) if effective else math.inf
@@ -155,7 +149,7 @@ class BiasSearch:
         """Each pilot has its say, however small its weights are beside another's."""
         simulator, ladders = self._simulator, self._ladders
         traces = np.concatenate([pilot.traces for pilot in pilots]).view(pilots[0].traces.dtype)
-        weights = np.concatenate([tamed(pilot.weights) for pilot in pilots])
+        weights = np.concatenate([fitting.tamed(pilot.weights) for pilot in pilots])
         layout, bias, usual = simulator.layout, pilots[0].bias, pilots[0].usual
         paced = not rough and not ladders.branching and 0 < simulator.times[-1] < math.inf
         if paced and not len(bias.paces):
@@ -164,14 +158,14 @@ class BiasSearch:
         for _ in range(1 + (paced and len(traces) * len(layout.channels) < _CHEAP_FIT)):
             evidence = evidence_of(layout, simulator.plan(bias), usual, traces, weights)
             scales, paths = np.minimum(ladders.exposures, 1.0), float(weights.sum())
-            factors = fit_factors(evidence, self._kinship, scales, paths, branching=ladders.branching)
+            factors = fitting.fit_factors(evidence, self._kinship, scales, paths, branching=ladders.branching)
             bias = Bias(*factors, *bias[4:])
             if paced:
                 evidence = evidence_of(layout, simulator.plan(bias), usual, traces, weights, pairs=False)
-                bias = bias._replace(paces=fit_paces(evidence, paths))
+                bias = bias._replace(paces=fitting.fit_paces(evidence, paths))
         if not ladders.branching:
             return bias
         rates = layout.channels["nominal"]
         repairs = np.flatnonzero(~layout.channels["harmful"][: layout.timed])
         bias.factors[repairs] = bias.factors[repairs].clip(_SLOWEST_REPAIR)
-        return with_entries(bias, traces, weights, rates, float(simulator.times[-1]))
+        return fitting.with_entries(bias, traces, weights, rates, float(simulator.times[-1]))

@@ -6,58 +6,32 @@ from dataclasses import replace
 from lxml import etree
 
 from treefall import laws
+from treefall import model as schema
 from treefall.errors import ModelError
 from treefall.expressions import DEFAULT_MISSION_TIME
 from treefall.formats import lowering
 from treefall.formats.draft import MistakeError
 from treefall.formats.lowering import refuse_upkeep
+from treefall.formats.openpsa import grammar
 from treefall.formats.openpsa.document import Node
-from treefall.formats.openpsa.grammar import (
-    COMMON_CAUSE_MODELS,
-    END_STATE,
-    FLAVOUR,
-    FREQUENCY,
-    LINKED,
-    MISSION_TIME,
-    ORIGINAL_NAME,
-    ROLES,
-    VARIANT_OF,
-    lowest_level,
-)
 from treefall.formats.openpsa.writing.chances import chance
 from treefall.formats.openpsa.writing.event_trees import event_tree_parts
 from treefall.formats.openpsa.writing.formulas import fixed, formula
 from treefall.formats.openpsa.writing.markup import Identifiers, expression, printable, tag
-from treefall.model import (
-    BasicEvent,
-    CommonCauseGroup,
-    Component,
-    Crew,
-    Element,
-    EndState,
-    EventTree,
-    Gate,
-    Group,
-    Initiator,
-    Model,
-    Named,
-    Parameter,
-    Substitution,
-)
 from treefall.validation import event_names
 
-_FLAVOURS = {role: flavour for flavour, role in ROLES.items()}
-_MODEL_TAGS = {model: written for written, model in COMMON_CAUSE_MODELS.items()}
-_UNSAYABLE = lowering.UNSAYABLE | {Component: "exclusive failure modes", Crew: "a repair crew"}
+_FLAVOURS = {role: flavour for flavour, role in grammar.ROLES.items()}
+_MODEL_TAGS = {model: written for written, model in grammar.COMMON_CAUSE_MODELS.items()}
+_UNSAYABLE = lowering.UNSAYABLE | {schema.Component: "exclusive failure modes", schema.Crew: "a repair crew"}
 
 
-def text_of(model: Model) -> str:
+def text_of(model: schema.Model) -> str:
     """A name that is not portable is changed, and kept in an attribute."""
     writer = _OpenPsaWriter(model)
     places = {name: place for place, name in enumerate(model.tops)}
     definitions, problems = list(writer.handles()), []
     for element in sorted(model.elements, key=lambda element: places.get(element.name, len(places))):
-        if isinstance(element, Gate) and element.name in writer.hypotheses:
+        if isinstance(element, schema.Gate) and element.name in writer.hypotheses:
             continue
         try:
             refuse_upkeep(element)
@@ -69,7 +43,9 @@ def text_of(model: Model) -> str:
 
     name = Identifiers().fresh(model.name or "model")
     own_time = model.mission_time not in (None, DEFAULT_MISSION_TIME)
-    notes = _documentation(model.description, {MISSION_TIME: repr(model.mission_time) if own_time else ""})
+    notes = _documentation(
+        model.description, {grammar.MISSION_TIME: repr(model.mission_time) if own_time else ""}
+    )
     containers = {"define-gate": tag("define-fault-tree", name=name)}
     data, root = tag("model-data"), tag("opsa-mef", *notes, name=name)
     containers |= dict.fromkeys(("define-basic-event", "define-house-event", "define-parameter"), data)
@@ -88,70 +64,74 @@ def _documentation(description: str, attributes: dict[str, str]) -> Iterator[Nod
         yield tag("attributes", *entries)
 
 
-def _define(kind: str, element: Named, name: str, *content: Node, marks: Mapping[str, str] = {}) -> Node:
-    attributes = {**marks, ORIGINAL_NAME: element.name if name != element.name else ""}
+def _define(
+    kind: str, element: schema.Named, name: str, *content: Node, marks: Mapping[str, str] = {}
+) -> Node:
+    attributes = {**marks, grammar.ORIGINAL_NAME: element.name if name != element.name else ""}
     return tag(f"define-{kind}", *_documentation(element.description, attributes), *content, name=name)
 
 
-def _is_house(event: BasicEvent) -> bool:
+def _is_house(event: schema.BasicEvent) -> bool:
     return event.role == "house" and event.law in (laws.Probability(0), laws.Probability(1))
 
 
-def _reads(model: Model) -> Iterator[str]:
+def _reads(model: schema.Model) -> Iterator[str]:
     for element in model.elements:
-        if isinstance(element, Gate):
+        if isinstance(element, schema.Gate):
             yield from element.inputs
-        elif isinstance(element, EventTree):
+        elif isinstance(element, schema.EventTree):
             yield from (name for b in element.branches for p in b.paths for name in p.failed + p.working)
-        elif isinstance(element, Initiator):
+        elif isinstance(element, schema.Initiator):
             yield element.event
 
 
 class _OpenPsaWriter:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: schema.Model) -> None:
         self.model = model
         self.owners = event_names(model)
         self.events = Identifiers(self.owners)
-        self.parameters = Identifiers(e.name for e in model.elements if isinstance(e, Parameter))
+        self.parameters = Identifiers(e.name for e in model.elements if isinstance(e, schema.Parameter))
         self.groups, self.trees, self.initiators = Identifiers(), Identifiers(), Identifiers()
-        self.frequencies = {each.name: each for each in model.elements if isinstance(each, Initiator)}
+        self.frequencies = {each.name: each for each in model.elements if isinstance(each, schema.Initiator)}
         self.end_states: dict[str, list[str]] = {}
-        for state in (each for each in model.elements if isinstance(each, EndState)):
+        for state in (each for each in model.elements if isinstance(each, schema.EndState)):
             for sequence in state.sequences:
                 self.end_states.setdefault(sequence, []).append(state.name)
 
         self.read = set(_reads(model))
         # These are written inside their substitutions. As gates that nothing reads, they would be tops.
-        self.hypotheses = {e.hypothesis for e in model.elements if isinstance(e, Substitution)}
+        self.hypotheses = {e.hypothesis for e in model.elements if isinstance(e, schema.Substitution)}
         self.hypotheses -= {*self.read, *model.tops}
 
     def handles(self) -> Iterator[Node]:
         """In Open-PSA a top is a gate that nothing reads, so any other top gets one."""
         for top in self.model.tops:
             owner = self.owners[top]
-            if not isinstance(owner, EventTree) and (top in self.read or not isinstance(owner, Gate)):
+            if not isinstance(owner, schema.EventTree) and (
+                top in self.read or not isinstance(owner, schema.Gate)
+            ):
                 yield tag("define-gate", self.reference(top), name=self.events.fresh(f"{top}-top"))
 
     def copies(self, name: str) -> list[str]:
         owner = self.owners[name]
-        if not isinstance(owner, BasicEvent) or owner.replicas == 1 or isinstance(owner.replicas, str):
+        if not isinstance(owner, schema.BasicEvent) or owner.replicas == 1 or isinstance(owner.replicas, str):
             return [name]
         return [f"{name}[{number}]" for number in range(1, int(owner.replicas) + 1)]
 
     def reference(self, name: str) -> Node:
         owner = self.owners.get(name) or self.owners[name.rpartition("[")[0]]
-        if isinstance(owner, EventTree):
+        if isinstance(owner, schema.EventTree):
             raise MistakeError(f'in Open-PSA nothing can read a sequence, but it reads "{name}"')
-        kind = "gate" if isinstance(owner, Gate) else "basic-event"
-        if isinstance(owner, BasicEvent):
+        kind = "gate" if isinstance(owner, schema.Gate) else "basic-event"
+        if isinstance(owner, schema.BasicEvent):
             kind = (
                 "house-event" if _is_house(owner) else "gate" if type(owner.law) is laws.Bertholon else kind
             )
         return tag(kind, name=self.events[name])
 
-    def definitions(self, element: Element) -> Iterator[Node]:
+    def definitions(self, element: schema.Element) -> Iterator[Node]:
         match element:
-            case Gate():
+            case schema.Gate():
                 inputs = [self.reference(copy) for name in element.inputs for copy in self.copies(name)]
                 flavour = "inhibit" if element.kind == "inhibit" and self.is_inhibit(element) else ""
                 yield _define(
@@ -159,32 +139,32 @@ class _OpenPsaWriter:
                     element,
                     self.events[element.name],
                     formula(element, inputs),
-                    marks={FLAVOUR: flavour},
+                    marks={grammar.FLAVOUR: flavour},
                 )
-            case BasicEvent():
+            case schema.BasicEvent():
                 fixed(element.replicas, "number of replicas")
                 for name in self.copies(element.name):
                     yield from self.event(replace(element, name=name))
-            case Parameter(value=None):
+            case schema.Parameter(value=None):
                 raise MistakeError("in Open-PSA a parameter needs a value; give one")
-            case Parameter(name, value) if value is not None:
+            case schema.Parameter(name, value) if value is not None:
                 yield _define("parameter", element, self.parameters[name], expression(value, self.parameters))
-            case CommonCauseGroup():
+            case schema.CommonCauseGroup():
                 yield self.group(element)
-            case EventTree():
+            case schema.EventTree():
                 yield from self.initiator(element)
                 sequences = [self.sequence(name, element) for name in element.sequences]
                 parts = event_tree_parts(element, sequences, self.reference, self.events, self.parameters)
                 yield _define("event-tree", element, self.trees[element.name], *parts)
-            case Substitution():
+            case schema.Substitution():
                 yield from self.substitution(element)
-            case Initiator() | EndState() | Group():
+            case schema.Initiator() | schema.EndState() | schema.Group():
                 pass
             case _:
                 what = _UNSAYABLE[type(element)]
                 raise MistakeError(f"Open-PSA cannot say {what}; write Treefall's own format")
 
-    def initiator(self, tree: EventTree) -> Iterator[Node]:
+    def initiator(self, tree: schema.EventTree) -> Iterator[Node]:
         """A plain frequency goes into an attribute, since SCRAM takes nothing inside an initiating event."""
         name = self.initiators.fresh(tree.initiating_event or tree.name)
         initiator, content, marks = self.frequencies.get(tree.initiating_event), [], {}
@@ -194,29 +174,29 @@ class _OpenPsaWriter:
             content = [tag("parameter", name=(own := self.parameters.fresh(f"{name}-frequency")))]
             yield tag("define-parameter", expression(initiator.frequency, self.parameters), name=own)
         elif initiator:
-            marks = {FREQUENCY: repr(float(initiator.frequency))}
+            marks = {grammar.FREQUENCY: repr(float(initiator.frequency))}
             if initiator.event:
                 content = [tag("gate", name=(own := self.events.fresh(f"{name}-cause")))]
                 yield tag("define-gate", self.reference(initiator.event), name=own)
-        node = _define("initiating-event", initiator or Named(name), name, *content, marks=marks)
+        node = _define("initiating-event", initiator or schema.Named(name), name, *content, marks=marks)
         node.set("event-tree", self.trees[tree.name])
         yield node
 
-    def sequence(self, name: str, tree: EventTree) -> Node:
+    def sequence(self, name: str, tree: schema.EventTree) -> Node:
         """An end state is an attribute too: a consequence could hold only one sequence."""
         states = enumerate(self.end_states.get(name, ()), 1)
-        marks = {END_STATE + f"-{place}" * (place > 1): state for place, state in states}
-        notes = _documentation("", marks | {LINKED: "true" * (name in tree.linked)})
+        marks = {grammar.END_STATE + f"-{place}" * (place > 1): state for place, state in states}
+        notes = _documentation("", marks | {grammar.LINKED: "true" * (name in tree.linked)})
         return tag("define-sequence", *notes, name=self.events[name])
 
-    def substitution(self, rule: Substitution) -> Iterator[Node]:
+    def substitution(self, rule: schema.Substitution) -> Iterator[Node]:
         """Other tools want the hypothesis written out."""
         gate = self.owners[rule.hypothesis]
-        inputs = [self.reference(name) for name in gate.inputs] if isinstance(gate, Gate) else []
+        inputs = [self.reference(name) for name in gate.inputs] if isinstance(gate, schema.Gate) else []
         parts = [
             tag(
                 "hypothesis",
-                formula(gate, inputs) if isinstance(gate, Gate) else self.reference(rule.hypothesis),
+                formula(gate, inputs) if isinstance(gate, schema.Gate) else self.reference(rule.hypothesis),
             )
         ]
         parts += [tag("source", *map(self.reference, rule.source))] if rule.source else []
@@ -224,13 +204,15 @@ class _OpenPsaWriter:
         parts.append(tag("target", self.reference(rule.target) if rule.target else constant))
         yield _define("substitution", rule, self.groups.fresh(rule.name), *parts)
 
-    def is_inhibit(self, gate: Gate) -> bool:
+    def is_inhibit(self, gate: schema.Gate) -> bool:
         """SCRAM takes the flavour only for one event and one condition."""
         inputs = [self.owners[name] for name in gate.inputs]
-        conditions = [isinstance(event, BasicEvent) and event.role == "conditioning" for event in inputs]
+        conditions = [
+            isinstance(event, schema.BasicEvent) and event.role == "conditioning" for event in inputs
+        ]
         return sorted(conditions) == [False, True] and all(len(self.copies(n)) == 1 for n in gate.inputs)
 
-    def event(self, event: BasicEvent) -> Iterator[Node]:
+    def event(self, event: schema.BasicEvent) -> Iterator[Node]:
         name, law = self.events[event.name], event.law
         if _is_house(event):
             yield _define(
@@ -249,18 +231,18 @@ class _OpenPsaWriter:
         else:
             content = [] if (value := chance(event)) is None else [expression(value, self.parameters)]
             marks = {
-                FLAVOUR: _FLAVOURS.get(event.role, ""),
-                VARIANT_OF: event.variant_of and self.events[event.variant_of],
+                grammar.FLAVOUR: _FLAVOURS.get(event.role, ""),
+                grammar.VARIANT_OF: event.variant_of and self.events[event.variant_of],
             }
             yield _define("basic-event", event, name, *content, marks=marks)
 
-    def group(self, group: CommonCauseGroup) -> Node:
+    def group(self, group: schema.CommonCauseGroup) -> Node:
         if not isinstance(group.law, laws.Probability) or group.repair:
             raise MistakeError(
                 "this group divides a rate among its causes, and Open-PSA divides a probability; "
                 "to accept that, give it a probability such as exponential(1e-4, time)"
             )
-        lowest = lowest_level(group.model, len(group.members))
+        lowest = grammar.lowest_level(group.model, len(group.members))
         factors = (
             tag("factor", expression(factor, self.parameters), level=level)
             for level, factor in enumerate(group.factors, lowest)

@@ -5,18 +5,10 @@ from treefall.api.estimates import Curve
 from treefall.api.lifetime import LifetimeResult
 from treefall.api.solve import Result
 from treefall.views.drawing.markup import Content, Pieces
+from treefall.views.report import pieces
 from treefall.views.report.charts import curve_chart
 from treefall.views.report.findings import Findings, is_timeless, recovers
 from treefall.views.report.measures import MEASURES, unit_of
-from treefall.views.report.pieces import (
-    budget_caution,
-    estimates,
-    facts,
-    figure,
-    for_each_event,
-    measure_name,
-    note,
-)
 from treefall.views.rounding import is_vague
 from treefall.views.standards import time_in_bands
 
@@ -30,20 +22,20 @@ _VISIBLE = 0.005
 
 
 def over_time(findings: Findings) -> Content:
-    return for_each_event(findings, lambda event: None if is_timeless(event) else event.curve, _curves)
+    return pieces.for_each_event(findings, lambda event: None if is_timeless(event) else event.curve, _curves)
 
 
 def availability(findings: Findings) -> Content:
-    return for_each_event(findings, lambda event: event.availability, _availability)
+    return pieces.for_each_event(findings, lambda event: event.availability, _availability)
 
 
 def ageing(findings: Findings) -> Content:
-    return for_each_event(findings, lambda event: event.ageing, _ageing)
+    return pieces.for_each_event(findings, lambda event: event.ageing, _ageing)
 
 
 def _curves(findings: Findings, result: Result) -> Pieces:
     curves = {"Unavailability": result.unavailability} if recovers(result) else {}
-    curves[measure_name(findings, result)] = result.unreliability
+    curves[pieces.measure_name(findings, result)] = result.unreliability
     for title, curve in curves.items():
         yield _chart(findings, title, curve) if curve else None
 
@@ -59,7 +51,7 @@ def _chart(findings: Findings, title: str, curve: Curve) -> Content:
         )
     if any(map(is_vague, curve)):
         caption += " There is no line where the bounds are more than a factor of two apart."
-    return figure(curve_chart(title, curve, findings.time_unit), caption)
+    return pieces.figure(curve_chart(title, curve, findings.time_unit), caption)
 
 
 def _availability(findings: Findings, result: AvailabilityResult) -> Pieces:
@@ -67,18 +59,18 @@ def _availability(findings: Findings, result: AvailabilityResult) -> Pieces:
         (words + unit_of(findings, name), getattr(result, name))
         for name, words in _AVAILABILITY_MEASURES.items()
     )
-    yield estimates((words, estimate) for words, estimate in measures if estimate)
-    yield budget_caution(findings, result.converged)
+    yield pieces.estimates((words, estimate) for words, estimate in measures if estimate)
+    yield pieces.budget_caution(findings, result.converged)
     bands = {
         "Low demand, by PFDavg": result.sil_low_demand,
         "High demand, by PFH": result.sil_high_demand,
     }
-    yield facts(
+    yield pieces.facts(
         (mode, f"SIL {band}" if band else "below SIL 1") for mode, band in bands.items() if band is not None
     )
     if result.time_in_sil:
-        yield note(f"Share of the time in each band, by PFD: {time_in_bands(result.time_in_sil)}.")
-    yield note(
+        yield pieces.note(f"Share of the time in each band, by PFD: {time_in_bands(result.time_in_sil)}.")
+    yield pieces.note(
         f"The mission ends{findings.when}. Each IEC 61508 band is that of the upper bound, "
         "and the one by PFH takes the unit of time to be the hour. A band is only the numerical part "
         "of a SIL."
@@ -88,5 +80,5 @@ def _availability(findings: Findings, result: AvailabilityResult) -> Pieces:
 def _ageing(findings: Findings, result: LifetimeResult) -> Pieces:
     yield _chart(findings, "Hazard rate", result.hazard)
     curves = {"Hazard rate": result.hazard, "Mean residual life": result.mean_residual_life}
-    yield estimates((f"{name}{findings.when}", curve[-1]) for name, curve in curves.items() if curve)
-    yield budget_caution(findings, result.converged)
+    yield pieces.estimates((f"{name}{findings.when}", curve[-1]) for name, curve in curves.items() if curve)
+    yield pieces.budget_caution(findings, result.converged)

@@ -3,20 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
+from treefall import model as schema
 from treefall.laws import Quantity
-from treefall.model import (
-    BasicEvent,
-    Choice,
-    CommonCauseGroup,
-    Component,
-    Crew,
-    Element,
-    Gate,
-    Initiator,
-    MarkovChain,
-    Parameter,
-    Subsystem,
-)
 from treefall.views.drawing.chains import chain_of, chain_svg
 from treefall.views.drawing.markup import Content, Pieces, tag
 from treefall.views.drawing.nodes import LAW_NAMES
@@ -59,7 +47,7 @@ def inputs(findings: Findings) -> Pieces:
 
 def markov_chains(findings: Findings) -> Pieces:
     data = _Data(findings)
-    for place, chain in enumerate(data.of(MarkovChain)):
+    for place, chain in enumerate(data.of(schema.MarkovChain)):
         yield tag("h3", chain.name)
         if len(chain.states) <= _MOST_STATES_DRAWN and place < _MOST_CHAINS_DRAWN:
             caption = "States and rates. Below a state stand the events that hold in it."
@@ -90,23 +78,23 @@ class _Data:
     def sources(self) -> Rows:
         by_source: dict[str, list[str]] = {}
         for element in self._findings.model.elements:
-            if not isinstance(element, Gate) and next(quantities(element), None):
+            if not isinstance(element, schema.Gate) and next(quantities(element), None):
                 by_source.setdefault(_source_of(element), []).append(element.name)
         for source, supplied in by_source.items():
             yield source, names(supplied) if by_source.keys() - {source} else "all events and parameters"
 
     def parameters(self) -> Rows:
         overrides = self._findings.settings.get("parameters") or {}
-        for parameter in self.of(Parameter):
+        for parameter in self.of(schema.Parameter):
             value = overrides.get(parameter.name, parameter.value)
             shown = "none" if value is None else self.shown(value)
             yield _name(parameter), f"{shown} (set for this report)" if parameter.name in overrides else shown
 
     def initiators(self) -> Rows:
-        return ((_name(each), self.shown(each.frequency), each.event) for each in self.of(Initiator))
+        return ((_name(each), self.shown(each.frequency), each.event) for each in self.of(schema.Initiator))
 
     def events(self) -> Rows:
-        for event in self.of(BasicEvent):
+        for event in self.of(schema.BasicEvent):
             kind = [
                 LAW_NAMES[type(event.law)],
                 "" if event.role == "basic" else event.role,
@@ -119,21 +107,21 @@ class _Data:
             yield _name(event), ", ".join(filter(None, kind)), [self._numbers(event), crew]
 
     def subsystems(self) -> Rows:
-        return ((_name(each), each.architecture, self._numbers(each)) for each in self.of(Subsystem))
+        return ((_name(each), each.architecture, self._numbers(each)) for each in self.of(schema.Subsystem))
 
     def groups(self) -> Rows:
-        for group in self.of(CommonCauseGroup):
+        for group in self.of(schema.CommonCauseGroup):
             kind = f"{_FACTOR_MODELS[group.model]}, {LAW_NAMES[type(group.law)]}"
             yield _name(group), names(group.members), kind, self._numbers(group)
 
     def components(self) -> Rows:
-        return ((_name(component), self._numbers(component)) for component in self.of(Component))
+        return ((_name(component), self._numbers(component)) for component in self.of(schema.Component))
 
     def crews(self) -> Rows:
-        return ((_name(crew), str(crew.size), crew.order) for crew in self.of(Crew))
+        return ((_name(crew), str(crew.size), crew.order) for crew in self.of(schema.Crew))
 
     def options(self) -> Rows:
-        for choice in self.of(Choice):
+        for choice in self.of(schema.Choice):
             for option in choice.options:
                 taken = self._findings.choices[choice.name] == option.name
                 meaning = option.event if option.value is None else self.shown(option.value)
@@ -141,22 +129,25 @@ class _Data:
                 yield choice.name, name, meaning, self.shown(option.cost)
 
     def gates(self) -> Rows:
-        for gate in self.of(Gate):
+        for gate in self.of(schema.Gate):
             kind = SYMBOLS[gate.kind].word or gate.kind.upper()
             if not gate.inclusive:
                 kind += ", ties excluded"
             yield _name(gate), [kind, " ", self._numbers(gate)], names(gate.inputs)
 
-    def _numbers(self, element: Element) -> Pieces:
+    def _numbers(self, element: schema.Element) -> Pieces:
         for words, value in quantities(element):
             yield [tag("span", f"{words} ", tag("b", self.shown(value)), class_="datum"), " "]
 
 
-def _source_of(element: Element) -> str:
-    if isinstance(element, BasicEvent | CommonCauseGroup | Parameter | Subsystem) and element.source:
+def _source_of(element: schema.Element) -> str:
+    if (
+        isinstance(element, schema.BasicEvent | schema.CommonCauseGroup | schema.Parameter | schema.Subsystem)
+        and element.source
+    ):
         return element.source
     return f"none stated, in the file {element.file}" if element.file else "none stated"
 
 
-def _name(element: Element) -> Content:
+def _name(element: schema.Element) -> Content:
     return [element.name, element.description and tag("div", element.description, class_="note")]

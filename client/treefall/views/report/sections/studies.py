@@ -3,40 +3,33 @@
 from treefall.api.design import Design, DesignResult
 from treefall.api.uncertainty import UncertaintyResult
 from treefall.views.drawing.markup import Content, Markup, Pieces, tag
+from treefall.views.report import pieces
 from treefall.views.report.charts import Plot, linear, suited
 from treefall.views.report.findings import Findings
-from treefall.views.report.pieces import (
-    budget_caution,
-    estimate_table,
-    figure,
-    for_each_event,
-    note,
-    table,
-)
 from treefall.views.rounding import bound_cells, brief, counted, number
 
 _MOST_DOTS = 2_000
 
 
 def uncertainty(findings: Findings) -> Content:
-    return for_each_event(findings, lambda event: event.uncertainty, _uncertainty)
+    return pieces.for_each_event(findings, lambda event: event.uncertainty, _uncertainty)
 
 
 def designs(findings: Findings) -> Content:
-    return for_each_event(findings, lambda event: event.designs, _designs)
+    return pieces.for_each_event(findings, lambda event: event.designs, _designs)
 
 
 def _uncertainty(findings: Findings, result: UncertaintyResult) -> Pieces:
     yield _alpha_cuts(result) if result.alpha_cuts else _samples(result)
-    yield budget_caution(findings, result.converged)
+    yield pieces.budget_caution(findings, result.converged)
 
 
 def _samples(result: UncertaintyResult) -> Pieces:
     rows = [("Mean", result.mean)] if result.mean else []
     rows += [(f"{100 * quantile.level:g}% quantile", quantile) for quantile in result.quantiles]
     cells = ((name, number(each.value), *bound_cells(each.lower, each.upper)) for name, each in rows)
-    yield table(("Measure", "Value", "Lower 95% limit", "Upper 95% limit"), cells, figures=(1, 2, 3))
-    yield note(
+    yield pieces.table(("Measure", "Value", "Lower 95% limit", "Upper 95% limit"), cells, figures=(1, 2, 3))
+    yield pieces.note(
         f"Statistics of the {result.measure} at time {result.time:.15g}, from {result.samples:,} Latin "
         "hypercube samples with seed 0. The limits are confidence limits for the error of sampling. The "
         f"standard deviation is {number(result.standard_deviation or 0.0, digits=3)}. With each input at its "
@@ -50,17 +43,17 @@ def _alpha_cuts(result: UncertaintyResult) -> Pieces:
         outline = [(cut.lower, cut.alpha) for cut in cuts] + [(cut.upper, cut.alpha) for cut in cuts[::-1]]
         risks = [risk for risk, _ in outline]
         plot = Plot(suited(result.measure.capitalize(), risks), linear("Membership", [1.0]))
-        yield figure(plot.svg(plot.area(outline), plot.line(outline)), "The result as a fuzzy number.")
+        yield pieces.figure(plot.svg(plot.area(outline), plot.line(outline)), "The result as a fuzzy number.")
     rows = ((f"{cut.alpha:g}", *bound_cells(cut.lower, cut.upper)) for cut in cuts)
     if result.estimated:
-        yield table(("Alpha-cut", "Least found", "Greatest found"), rows, figures=(1, 2))
-        yield note(
+        yield pieces.table(("Alpha-cut", "Least found", "Greatest found"), rows, figures=(1, 2))
+        yield pieces.note(
             f"Estimates of the range of the {result.measure} at time {result.time:.15g}, by a search among "
             "the inputs that have at least that membership. Other inputs may give values beyond them."
         )
         return
-    yield table(("Alpha-cut", "Lower bound", "Upper bound"), rows, figures=(1, 2))
-    yield note(
+    yield pieces.table(("Alpha-cut", "Lower bound", "Upper bound"), rows, figures=(1, 2))
+    yield pieces.note(
         f"Bounds on the {result.measure} at time {result.time:.15g}. Each pair holds for all inputs that "
         "lie within their intervals and have at least that membership."
     )
@@ -77,7 +70,7 @@ def _designs(findings: Findings, result: DesignResult) -> Pieces:
     marks += [_dot(plot, design, "behind") for design in shown if not design.on_front]
     marks += [_dot(plot, design, "front") for design in result.front]
     marks += [_dot(plot, design, "ring") for design in reported]
-    yield figure(
+    yield pieces.figure(
         plot.svg(marks),
         f"The cost-risk front of {counted(len(result.designs), 'design')}: no design is both cheaper and "
         "safer than one on the line. The ring marks the design in the rest of this report.",
@@ -87,8 +80,8 @@ def _designs(findings: Findings, result: DesignResult) -> Pieces:
         for design in result.designs
         if design.on_front or design in reported
     ]
-    yield estimate_table(("Design", "On the front", "Cost", result.measure.capitalize()), rows)
-    yield budget_caution(findings, result.converged)
+    yield pieces.estimate_table(("Design", "On the front", "Cost", result.measure.capitalize()), rows)
+    yield pieces.budget_caution(findings, result.converged)
 
 
 def _leading_cells(design: Design, *, reported: bool) -> list[Content]:

@@ -8,6 +8,7 @@ from treefall.api.solve import Result
 from treefall.formats.arithmetic import as_text
 from treefall.units import as_quantity
 from treefall.views.drawing.markup import Markup, Pieces, tag
+from treefall.views.report import pieces
 from treefall.views.report.findings import (
     MOST_EVENTS_IN_DETAIL,
     EventFindings,
@@ -17,18 +18,6 @@ from treefall.views.report.findings import (
     recovers,
 )
 from treefall.views.report.measures import leading, title_of, unit_of, verdicts
-from treefall.views.report.pieces import (
-    budget_caution,
-    bullets,
-    caution,
-    estimate_table,
-    estimates,
-    headline,
-    left_out,
-    measure_name,
-    note,
-    table,
-)
 from treefall.views.requirements import Judgement
 from treefall.views.rounding import bound_cells, counted, interval_cell, is_vague, value_cell
 
@@ -38,7 +27,9 @@ _MOST_WARNINGS = 100
 
 def result(findings: Findings) -> Pieces:
     if findings.unquantified:
-        yield caution(tag("strong", "Qualitative. "), f"There are no figures: {findings.unquantified}.")
+        yield pieces.caution(
+            tag("strong", "Qualitative. "), f"There are no figures: {findings.unquantified}."
+        )
         yield verdict_table(verdicts(findings))
         return
     if findings.result.others:
@@ -46,9 +37,9 @@ def result(findings: Findings) -> Pieces:
     else:
         yield _headline(findings, findings.result)
     yield verdict_table(verdicts(findings))
-    yield budget_caution(findings, findings.result.converged)
+    yield pieces.budget_caution(findings, findings.result.converged)
     if _is_estimated(findings):
-        yield caution(
+        yield pieces.caution(
             tag("strong", "Estimated. "),
             "Events age within a dynamic core. The numerical error there is estimated, not bounded, and so "
             "are all bounds in this report.",
@@ -57,10 +48,10 @@ def result(findings: Findings) -> Pieces:
     for event in findings.events:
         if rows := list(_measures(findings, event)):
             yield tag("h3", event.result.event) if findings.result.others else None
-            yield estimates(rows)
+            yield pieces.estimates(rows)
     for event in findings.events:
         yield _omissions(findings, event)
-    yield note(
+    yield pieces.note(
         "The bounds cover truncation and rounding in the solver, and are rounded outwards. They do not cover "
         "errors in the model or its data."
     )
@@ -68,15 +59,17 @@ def result(findings: Findings) -> Pieces:
 
 def input_cautions(findings: Findings) -> Pieces:
     if findings.features.uncertainty:
-        yield caution("Some inputs are uncertain. These figures take their point values; see Uncertainty.")
+        yield pieces.caution(
+            "Some inputs are uncertain. These figures take their point values; see Uncertainty."
+        )
     if conditions := list(_conditions(findings)):
-        yield caution(tag("strong", "These figures hold for: "), "; ".join(conditions), ".")
+        yield pieces.caution(tag("strong", "These figures hold for: "), "; ".join(conditions), ".")
 
 
 def sign_off(findings: Findings) -> Pieces:
     yield tag("p", "Those who sign accept the model, its data, and the warnings and assumptions above.")
     rows = (("Prepared by", findings.cover.author), ("Checked by", ""), ("Approved by", ""))
-    block = table(("Role", "Name", "Date", "Signature"), ((*row, "", "") for row in rows))
+    block = pieces.table(("Role", "Name", "Date", "Signature"), ((*row, "", "") for row in rows))
     yield tag("div", block, class_="signatures")
 
 
@@ -90,9 +83,9 @@ def warnings(findings: Findings) -> Pieces:
 
 
 def warnings_and_assumptions(findings: Findings, warnings: list[str], assumptions: Iterable[str]) -> Pieces:
-    yield bullets(warnings, "warnings") if warnings else tag("p", "The solver gave no warning.")
+    yield pieces.bullets(warnings, "warnings") if warnings else tag("p", "The solver gave no warning.")
     yield tag("h3", "Assumptions")
-    yield bullets([*(f"Set for this report: {each}." for each in _conditions(findings)), *assumptions])
+    yield pieces.bullets([*(f"Set for this report: {each}." for each in _conditions(findings)), *assumptions])
 
 
 def _is_estimated(findings: Findings) -> bool:
@@ -109,7 +102,7 @@ def verdict_table(judgements: Iterable[Judgement]) -> Markup:
         )
         for each in judgements
     )
-    return table(("Verdict", "Event", "Requirement", "Grounds"), rows)
+    return pieces.table(("Verdict", "Event", "Requirement", "Grounds"), rows)
 
 
 def _headline(findings: Findings, result: Result) -> Markup:
@@ -128,7 +121,7 @@ def _headline(findings: Findings, result: Result) -> Markup:
     elif is_vague(estimate) or not result.converged:
         value, remark = f"{lower} to {upper}", f"are the {kind} reached"
     title, unit = title_of(findings, result, measure), unit_of(findings, measure)
-    return headline(value, remark, [f"{title} of ", tag("strong", result.event), when, unit])
+    return pieces.headline(value, remark, [f"{title} of ", tag("strong", result.event), when, unit])
 
 
 def _overview(findings: Findings) -> Pieces:
@@ -137,9 +130,9 @@ def _overview(findings: Findings) -> Pieces:
         figure = leading(findings, each)
         title = title_of(findings, each, figure.measure) + unit_of(findings, figure.measure)
         rows.append(((tag("strong", each.event), title), figure.estimate))
-    yield estimate_table(("Event", f"Measure{findings.when}", "Value"), rows)
+    yield pieces.estimate_table(("Event", f"Measure{findings.when}", "Value"), rows)
     if len(rows) > MOST_EVENTS_IN_DETAIL:
-        yield note(
+        yield pieces.note(
             f"The sections below analyse the first {MOST_EVENTS_IN_DETAIL} of these "
             f"{counted(len(rows), 'event')}. For any other, make a report with --event."
         )
@@ -151,7 +144,7 @@ def _measures(findings: Findings, event: EventFindings) -> Iterator[tuple[str, E
         yield f"Unavailability{when}: it holds then", solved.unavailability[0]
     if isinstance(event.availability, AvailabilityResult) and event.availability.pfd_avg:
         yield "Mean unavailability up to then (PFDavg)", event.availability.pfd_avg
-    if solved.unreliability and measure_name(findings, solved) == "Unreliability":
+    if solved.unreliability and pieces.measure_name(findings, solved) == "Unreliability":
         yield f"Unreliability{when and f'{when}: it has occurred by then'}", solved.unreliability[0]
         yield f"Reliability{when}", solved.reliability[0]
     if isinstance(event.safety, Result):
@@ -166,9 +159,9 @@ def _omissions(findings: Findings, event: EventFindings) -> Pieces:
     owner = f" of {event.result.event}" if findings.result.others else ""
     for what, answer in (("The mean time to failure", event.mttf), ("The safety", event.safety)):
         if isinstance(answer, Skipped):
-            yield left_out(answer, what + owner)
+            yield pieces.left_out(answer, what + owner)
         elif answer and not answer.converged and findings.result.converged:
-            yield caution(f"{what}{owner} is less exact than the tolerance asks. Rely on its bounds.")
+            yield pieces.caution(f"{what}{owner} is less exact than the tolerance asks. Rely on its bounds.")
 
 
 def _conditions(findings: Findings) -> Iterator[str]:

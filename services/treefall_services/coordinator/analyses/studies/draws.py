@@ -15,14 +15,8 @@ from treefall.expressions.functions import Values
 from treefall.laws import Quantity
 from treefall.model import Component, Named
 from treefall.validation.diagnostics import POSITIVE, PROBABILITY, Range
+from treefall_services.coordinator.analyses.studies import quantities
 from treefall_services.coordinator.analyses.studies.hypercube import Hypercube
-from treefall_services.coordinator.analyses.studies.quantities import (
-    Census,
-    Subject,
-    allowed_range,
-    main_slot,
-    slots_of,
-)
 from treefall_services.coordinator.analyses.studies.variation import NO_PHASE, Variation
 from treefall_services.coordinator.prepare.preparation import Prepared
 from treefall_services.coordinator.prepare.problems import one_warning
@@ -38,7 +32,7 @@ class Draws:
     def __init__(
         self,
         prepared: Prepared,
-        census: Census,
+        census: quantities.Census,
         hypercube: Hypercube,
         time: float,
         error_factor: float,
@@ -53,7 +47,7 @@ class Draws:
         self._clipped: list[Named] = []
         self._truncated: list[Named] = []
 
-    def of(self, subject: Subject) -> dict[int, Floats]:
+    def of(self, subject: quantities.Subject) -> dict[int, Floats]:
         """By the place of their slot."""
         if id(subject) not in self._draws:
             self._draws[id(subject)] = self._sample(subject)
@@ -91,7 +85,7 @@ class Draws:
             scopes[place] = Scope(model, samples, partial(draw, place)), Scope(model, points)
         for reading, phase_number, field, quantity, (owner, *_), is_spread in variation.numbers:
             scope, point = scopes[phase_number]
-            row, allowed = scope.values(quantity), allowed_range(field)
+            row, allowed = scope.values(quantity), quantities.allowed_range(field)
             if is_spread:
                 row = row * self._hypercube(self._lognormal(1.0), reading)
             self._hypercube.reserve()
@@ -118,14 +112,14 @@ class Draws:
     def _lognormal(self, mean: float) -> Deviate:
         return deviate_of("lognormal_deviate", (mean, self._error_factor, _LEVEL), "")
 
-    def _sample(self, subject: Subject) -> dict[int, Floats]:
+    def _sample(self, subject: quantities.Subject) -> dict[int, Floats]:
         slots = self._census.uncertain_slots(subject)
-        slots += [main] if (main := main_slot(subject)) and main not in slots else []
+        slots += [main] if (main := quantities.main_slot(subject)) and main not in slots else []
         drawn = {slot.place: self.of_number(subject, slot.quantity, slot.allowed) for slot in slots}
         rows = {place: row for place, row in drawn.items() if row is not None}
         self._hypercube.reserve(len(rows))
         if rows and isinstance(subject, Component):
-            shares = (slot for slot in slots_of(subject) if slot.field == "probability")
+            shares = (slot for slot in quantities.slots_of(subject) if slot.field == "probability")
             total = sum(rows[s.place] if s.place in rows else self._scope.value(s.quantity) for s in shares)
             if np.any(total > 1 + _ROUNDING):
                 message = (

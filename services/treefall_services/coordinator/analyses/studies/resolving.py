@@ -12,6 +12,7 @@ from treefall.laws import Exponential, OnDemand, PeriodicTest, Probability
 from treefall.model import BasicEvent, Maintenance
 from treefall.v1 import solver_pb2, studies_pb2
 from treefall_services.coordinator.analyses.standards.studies import require_risk, risk_gauge
+from treefall_services.coordinator.analyses.studies import monotony
 from treefall_services.coordinator.analyses.studies.box_search import (
     BoxAxis,
     UnenclosedError,
@@ -19,11 +20,6 @@ from treefall_services.coordinator.analyses.studies.box_search import (
     estimated,
 )
 from treefall_services.coordinator.analyses.studies.interval_arithmetic import Interval, IntervalScope
-from treefall_services.coordinator.analyses.studies.monotony import (
-    events_reading,
-    is_harmful,
-    is_monotone_plan,
-)
 from treefall_services.coordinator.analyses.studies.risk import SolvedRisk, risk_plan, solve_risk
 from treefall_services.coordinator.analyses.studies.variation import NO_PHASE, Number, Variation
 from treefall_services.coordinator.combine.sampling import VARIANT_TOLERANCE
@@ -99,7 +95,7 @@ class Resolver:
     def at_corners(self, ranges: list[Interval]) -> Interval:
         """The best case and the worst, if they are proved to be that."""
         numbers = self.variation.numbers
-        harmful = list(map(is_harmful, numbers))
+        harmful = list(map(monotony.is_harmful, numbers))
         held = self._asked.HasField("time") or self._asked.measure
         if None in harmful or (held and any(number.field == "duration" for number in numbers)):
             raise UnenclosedError
@@ -109,7 +105,7 @@ class Resolver:
         )
         for prepared in map(self.variation.prepared, (best, worst)):
             plan, incoherent = risk_plan(prepared, self.risk, self._budget)
-            if incoherent or not is_monotone_plan(plan, numbers):
+            if incoherent or not monotony.is_monotone_plan(plan, numbers):
                 raise UnenclosedError
         return Interval(self.solve(best).lower, self.solve(worst).upper)
 
@@ -140,7 +136,7 @@ class Resolver:
     def _exposure(self, number: Number) -> tuple[float, bool]:
         """The last two fields of a `BoxAxis`."""
         tree, time = self._prepared.tree, self.risk.time
-        count, field = len(events_reading(tree, number)), number.field
+        count, field = len(monotony.events_reading(tree, number)), number.field
         laws = {type(each.law) if isinstance(each, BasicEvent) else type(each) for each in number.owners}
         if field in ("rate", "repair_rate") and laws <= {Exponential, OnDemand, PeriodicTest}:
             return count * time, False

@@ -16,12 +16,7 @@ from treefall.errors import Problem
 from treefall_services.coordinator.methods.integration.estimates import Distribution
 from treefall_services.coordinator.methods.integration.sources import finer, interpolated
 from treefall_services.coordinator.methods.method import Declined, Resources, Steps
-from treefall_services.coordinator.methods.overhaul.clocks import (
-    Curve,
-    by_calendar,
-    by_erlang_clock,
-    cycle_means,
-)
+from treefall_services.coordinator.methods.overhaul import clocks
 from treefall_services.coordinator.methods.overhaul.cycles import cycle_of
 from treefall_services.parts.outcomes import OutcomeFlows
 from treefall_services.parts.tasks import Answer, Question, Task
@@ -60,7 +55,7 @@ def _answer(task: Task, resources: Resources) -> Steps[Answer]:
     asked = Question(np.array([reach]), horizon=min(reach, 3 * cycle.every), negligible=question.negligible)
     unrepaired = yield from interpolated(cycle.part, asked, finer(effort, 8))
 
-    def bound(sign: int) -> Curve:
+    def bound(sign: int) -> clocks.Curve:
         def curve(ages: Floats) -> Floats:
             resources.dispatcher.check()
             values, errors = unrepaired.at(np.minimum(ages, reach))
@@ -70,18 +65,18 @@ def _answer(task: Task, resources: Resources) -> Steps[Answer]:
 
     curves = bound(-1), bound(1)
     if cycle.stages:
-        best, worst = (by_erlang_clock(cycle, curve, times, effort.tolerance / 2) for curve in curves)
+        best, worst = (clocks.by_erlang_clock(cycle, curve, times, effort.tolerance / 2) for curve in curves)
         if np.any(best.errors > 1e-3 * best.values + 1e-280):
             raise Declined(
                 part.origin.problem("it fails too much faster than it is inspected for quadrature")
             )
     else:
-        best, worst = (by_calendar(cycle, curve, times, settled=question.settled) for curve in curves)
+        best, worst = (clocks.by_calendar(cycle, curve, times, settled=question.settled) for curve in curves)
     errors = np.abs(worst.values - best.values) / 2 + np.maximum(best.errors, worst.errors)
     answer = Distribution((best.values + worst.values) / 2, errors).to_answer("renewal", 2 * effort.tolerance)
     if not (question.mean_time or np.isinf(times).any()):
         return answer
-    means = np.array([cycle_means(cycle, curve, nodes) for curve in curves for nodes in (8, 16)])
+    means = np.array([clocks.cycle_means(cycle, curve, nodes) for curve in curves for nodes in (8, 16)])
     shortest, rarest = means.min(axis=0) * (1 - 1e-10)
     longest, commonest = means.max(axis=0) * (1 + 1e-10)
     if rarest < commonest / 2:

@@ -2,22 +2,9 @@
 
 from dataclasses import replace
 
+from treefall import model as schema
 from treefall.errors import ModelError, Problem
 from treefall.expressions import Scope
-from treefall.model import (
-    BasicEvent,
-    CommonCauseGroup,
-    Element,
-    EndState,
-    EventTree,
-    Group,
-    Initiator,
-    Model,
-    Parameter,
-    Substitution,
-    Subsystem,
-    has_coverages,
-)
 from treefall_services.coordinator.prepare.risk import mechanisms, subsystems
 from treefall_services.coordinator.prepare.risk.common_causes import CommonCauses
 from treefall_services.coordinator.prepare.risk.event_trees import EventTrees
@@ -25,33 +12,41 @@ from treefall_services.coordinator.prepare.risk.substitutions import substitute
 
 __all__ = ["expand"]
 
-_WRITTEN_OUT = frozenset({CommonCauseGroup, EventTree, Substitution, Subsystem})
-_OWN_NAMES = CommonCauseGroup | EventTree | Initiator | EndState | Group | Substitution | Subsystem
+_WRITTEN_OUT = frozenset({schema.CommonCauseGroup, schema.EventTree, schema.Substitution, schema.Subsystem})
+_OWN_NAMES = (
+    schema.CommonCauseGroup
+    | schema.EventTree
+    | schema.Initiator
+    | schema.EndState
+    | schema.Group
+    | schema.Substitution
+    | schema.Subsystem
+)
 
 
-def expand(model: Model, scope: Scope) -> tuple[Model, list[Problem]]:
+def expand(model: schema.Model, scope: Scope) -> tuple[schema.Model, list[Problem]]:
     """A valid model without its groups and event trees (the same object if it has none), and warnings.
 
     Numbers stay expressions, so that they can be sampled. That adds parameters: read the result through a
     new scope.
     """
-    covered = {e.name: e for e in model.elements if type(e) is BasicEvent and has_coverages(e)}
+    covered = {e.name: e for e in model.elements if type(e) is schema.BasicEvent and schema.has_coverages(e)}
     if not covered and _WRITTEN_OUT.isdisjoint(map(type, model.elements)):
         return model, []
     causes, trees = CommonCauses(model, scope), EventTrees(model, scope)
     taken = {_key(e) for e in model.elements if not isinstance(e, _OWN_NAMES)}
     taken -= {(name, False) for name in covered}
-    elements: list[Element] = []
+    elements: list[schema.Element] = []
     problems: list[Problem] = []
     for element in model.elements:
         try:
-            if isinstance(element, CommonCauseGroup):
+            if isinstance(element, schema.CommonCauseGroup):
                 made = causes.elements(element)
-            elif isinstance(element, EventTree):
+            elif isinstance(element, schema.EventTree):
                 made = trees.elements(element)
-            elif isinstance(element, Subsystem):
+            elif isinstance(element, schema.Subsystem):
                 made = subsystems.elements(element)
-            elif isinstance(element, BasicEvent) and element.name in covered:
+            elif isinstance(element, schema.BasicEvent) and element.name in covered:
                 made = mechanisms.elements(element, covered)
             else:
                 elements.append(element)
@@ -71,6 +66,6 @@ def expand(model: Model, scope: Scope) -> tuple[Model, list[Problem]]:
     return replace(model, elements=tuple(substitute(model, elements, scope))), trees.warnings
 
 
-def _key(element: Element) -> tuple[str, bool]:
+def _key(element: schema.Element) -> tuple[str, bool]:
     """Parameters have names of their own."""
-    return element.name, isinstance(element, Parameter)
+    return element.name, isinstance(element, schema.Parameter)

@@ -11,19 +11,10 @@ from itertools import combinations
 from typing import Any
 
 from treefall import laws
+from treefall import model as schema
 from treefall.errors import ModelError
 from treefall.expressions import Scope, quote
 from treefall.limits import MAX_ELEMENTS
-from treefall.model import (
-    DEPENDENCY_KINDS,
-    SPARE_KINDS,
-    BasicEvent,
-    CommonCauseGroup,
-    Element,
-    Gate,
-    Model,
-    Parameter,
-)
 from treefall_services.coordinator.prepare.risk.shares import shares
 from treefall_services.support.graphs import closure
 
@@ -39,12 +30,12 @@ _MOST_LEVELS = 1000
 
 
 class CommonCauses:
-    def __init__(self, model: Model, scope: Scope) -> None:
+    def __init__(self, model: schema.Model, scope: Scope) -> None:
         self.scope = scope
         self.room = MAX_ELEMENTS
         self.governed = _governed(model)
 
-    def elements(self, group: CommonCauseGroup) -> list[Element]:
+    def elements(self, group: schema.CommonCauseGroup) -> list[schema.Element]:
         if isinstance(group.law, laws.Exponential) and group.law.phases > 1:
             raise ModelError(group.problem("a law with phases cannot be divided among causes; use a Weibull"))
         numbers = _Numbers(group.name)
@@ -60,7 +51,7 @@ class CommonCauses:
         }
         return [*numbers.parameters.values(), *self.members(group, causes)]
 
-    def shares(self, group: CommonCauseGroup, numbers: "_Numbers") -> dict[int, tuple[str, float]]:
+    def shares(self, group: schema.CommonCauseGroup, numbers: "_Numbers") -> dict[int, tuple[str, float]]:
         """Each share and its point value. Leaves out common causes that are nil for any parameters."""
         too_many = group.problem(
             f"its sets of members need more than {MAX_ELEMENTS:,} gate inputs; give factors for fewer "
@@ -82,8 +73,8 @@ class CommonCauses:
         return found
 
     def members(
-        self, group: CommonCauseGroup, causes: dict[tuple[str, ...], BasicEvent]
-    ) -> Iterator[Element]:
+        self, group: schema.CommonCauseGroup, causes: dict[tuple[str, ...], schema.BasicEvent]
+    ) -> Iterator[schema.Element]:
         """A member is the OR of its causes, but where gates act on it, it is an event that they trigger."""
         causes_of: dict[str, list[str]] = {member: [] for member in group.members}
         for members, cause in causes.items():
@@ -93,12 +84,12 @@ class CommonCauses:
                 continue
             yield cause
             if dependents:
-                yield Gate(f"{cause.name} strikes", "fdep", (cause.name, *dependents), implicit=True)
+                yield schema.Gate(f"{cause.name} strikes", "fdep", (cause.name, *dependents), implicit=True)
             for member in members:
                 causes_of[member].append(cause.name)
         for member, inputs in causes_of.items():
             if member not in self.governed:
-                yield Gate(member, "or", tuple(inputs), description=group.description)
+                yield schema.Gate(member, "or", tuple(inputs), description=group.description)
 
 
 class _Numbers:
@@ -106,26 +97,26 @@ class _Numbers:
 
     def __init__(self, group: str) -> None:
         self.group = group
-        self.parameters: dict[str, Parameter] = {}
+        self.parameters: dict[str, schema.Parameter] = {}
 
     def named(self, label: str, quantity: laws.Quantity) -> str:
         if not isinstance(quantity, str):
             return repr(float(quantity))
         name = f"{self.group}/{label}"
-        self.parameters[name] = Parameter(name, quantity)
+        self.parameters[name] = schema.Parameter(name, quantity)
         return quote(name)
 
-    def shared(self, group: CommonCauseGroup) -> BasicEvent:
+    def shared(self, group: schema.CommonCauseGroup) -> schema.BasicEvent:
         """An event with the group's whole law."""
         given = {field: getattr(group.law, field) for field in group.law.__match_args__}
         named: dict[str, Any] = {
             field: self.named(field, value) for field, value in given.items() if isinstance(value, str)
         }
         repair = self.named("repair", group.repair) if isinstance(group.repair, str) else group.repair
-        return BasicEvent(group.name, replace(group.law, **named), repair=repair)
+        return schema.BasicEvent(group.name, replace(group.law, **named), repair=repair)
 
 
-def _portion(event: BasicEvent, share: str, *, nil: bool) -> BasicEvent:
+def _portion(event: schema.BasicEvent, share: str, *, nil: bool) -> schema.BasicEvent:
     law = event.law
     fields: dict[str, Any] = {
         field: f"{share} * {value}"
@@ -144,13 +135,13 @@ def _story(members: tuple[str, ...]) -> str:
     return f"{members[0]} fails alone" if len(members) == 1 else f"common cause of {', '.join(members)}"
 
 
-def _governed(model: Model) -> set[str]:
+def _governed(model: schema.Model) -> set[str]:
     """All that lies below a spare gate or a restriction, which slow down or block its events."""
-    gates = {element.name: element for element in model.elements if isinstance(element, Gate)}
-    governors = (gate for gate in gates.values() if gate.kind in SPARE_KINDS | {"seq", "mutex"})
+    gates = {element.name: element for element in model.elements if isinstance(element, schema.Gate)}
+    governors = (gate for gate in gates.values() if gate.kind in schema.SPARE_KINDS | {"seq", "mutex"})
 
     def inputs(name: str) -> tuple[str, ...]:
         gate = gates.get(name)
-        return gate.inputs if gate and gate.kind not in DEPENDENCY_KINDS else ()
+        return gate.inputs if gate and gate.kind not in schema.DEPENDENCY_KINDS else ()
 
     return closure((name for gate in governors for name in gate.inputs), inputs)

@@ -3,18 +3,9 @@
 from collections.abc import Container, Iterable, Sequence
 from typing import NamedTuple
 
+from treefall import model as schema
 from treefall.expressions import Scope
 from treefall.laws import Probability
-from treefall.model import (
-    DUMMY_KINDS,
-    BasicEvent,
-    CommonCauseGroup,
-    Component,
-    Gate,
-    Model,
-    event_names,
-    events_of,
-)
 
 # An event, and whether it holds.
 Condition = tuple[str, bool]
@@ -30,11 +21,11 @@ class _Count(NamedTuple):
 
 
 class Overlaps:
-    def __init__(self, model: Model, scope: Scope) -> None:
-        self.owners, self.scope = event_names(model), scope
-        gates = [each for each in model.elements if isinstance(each, Gate)]
+    def __init__(self, model: schema.Model, scope: Scope) -> None:
+        self.owners, self.scope = schema.event_names(model), scope
+        gates = [each for each in model.elements if isinstance(each, schema.Gate)]
         # Dependencies and restrictions rule out combinations in ways that the search does not follow.
-        self.tied = {name for g in gates if g.kind in {*DUMMY_KINDS, "seq"} for name in g.inputs}
+        self.tied = {name for g in gates if g.kind in {*schema.DUMMY_KINDS, "seq"} for name in g.inputs}
 
     def possible(self, conditions: Iterable[Condition]) -> bool | None:
         """None if that depends on dynamic logic, or the search is too long."""
@@ -57,23 +48,23 @@ class Overlaps:
     def _rules(self, name: str, holds: bool) -> list[_Count] | None:
         """What follows from the state of one event; None if that is not known."""
         match self.owners.get(name):
-            case BasicEvent(law=Probability(0 | 1 as state), replicas=1, role="house"):
+            case schema.BasicEvent(law=Probability(0 | 1 as state), replicas=1, role="house"):
                 return [_Count([(name, bool(state))], (1,))]
-            case BasicEvent(replicas=1) | CommonCauseGroup():
+            case schema.BasicEvent(replicas=1) | schema.CommonCauseGroup():
                 return []
-            case Component() as component:
-                whole, *modes = events_of(component)
+            case schema.Component() as component:
+                whole, *modes = schema.events_of(component)
                 return [_Count([(whole, False), *((mode, True) for mode in modes)], (1,))]
-            case Gate() as gate if allowed := self._counts_that_fail(gate):
+            case schema.Gate() as gate if allowed := self._counts_that_fail(gate):
                 first, *others = gate.inputs
                 inputs = [(first, gate.kind != "imply"), *((other, True) for other in others)]
                 return [_Count(inputs, allowed, holds)]
         return None
 
-    def _counts_that_fail(self, gate: Gate) -> range | None:
+    def _counts_that_fail(self, gate: schema.Gate) -> range | None:
         """None unless the gate is static, and each of its inputs is one event."""
         for owner in map(self.owners.get, gate.inputs):
-            if getattr(owner, "replicas", 1) != 1 or getattr(owner, "kind", "") in DUMMY_KINDS:
+            if getattr(owner, "replicas", 1) != 1 or getattr(owner, "kind", "") in schema.DUMMY_KINDS:
                 return None
         size = len(gate.inputs)
         if gate.at_least is not None:

@@ -12,6 +12,7 @@ from treefall.v1 import bdd_pb2, families_pb2
 from treefall_services.serving.work import Work
 from treefall_services.support.arrays import CONSTANT, Longs, pack_floats, pack_ints, unpack_outcomes
 from treefall_services.support.cache import Cache
+from treefall_services.workers.bdd import wire
 from treefall_services.workers.bdd.circuit import Circuit
 from treefall_services.workers.bdd.construction import build
 from treefall_services.workers.bdd.diagram import truncated_modules
@@ -33,15 +34,6 @@ from treefall_services.workers.bdd.families.thinning import Thinner
 from treefall_services.workers.bdd.families.unions import Allowance, weigh_unions
 from treefall_services.workers.bdd.families.ways import FIRST_ITEM, ITEMS, ITS_REST, arrange_ways, item_counts
 from treefall_services.workers.bdd.laws import ROWS, Laws
-from treefall_services.workers.bdd.wire import (
-    job_budget,
-    read_circuit,
-    read_floats,
-    read_ints,
-    read_laws,
-    require,
-    require_known_tree,
-)
 
 _MAX_LISTED_ITEMS = 20_000_000
 # Unless the request sets its own budget of nodes, all unions together get some seconds.
@@ -62,8 +54,8 @@ _FAMILIES: Cache[_Counted] = Cache()
 
 def list_family(request: families_pb2.ListFamilyRequest, work: Work) -> families_pb2.ListFamilyResponse:
     circuit, laws, items = _read_logic(request.logic)
-    require(0 <= request.cutoff <= 1, "the cut-off is not a probability")
-    require(request.powers <= _MAX_POWERS, "there are too many powers")
+    wire.require(0 <= request.cutoff <= 1, "the cut-off is not a probability")
+    wire.require(request.powers <= _MAX_POWERS, "there are too many powers")
     key = hashlib.sha256(request.logic.SerializeToString(deterministic=True)).digest()
     if not (counted := _FAMILIES.get(key)):
         if not (sets := _minimal_sets(request.logic, circuit, laws, items, work)):
@@ -107,7 +99,7 @@ def _add_listed(
     else:
         if request.cursor and not request.cursor.startswith(stamp):
             raise ServiceError("the workers differ in how they order these sets; ask again", "ABORTED")
-        after = read_ints(request.cursor[_STAMP_BYTES:]).astype(np.int64)
+        after = wire.read_ints(request.cursor[_STAMP_BYTES:]).astype(np.int64)
         listing, cursor = page(family, SetLimits(request.max_order, orders[-1], max_cost), limit, work, after)
         response.cursor = stamp + pack_ints(cursor) if len(cursor) else b""
     _write_sets(listing, items, response.listed)
@@ -124,13 +116,13 @@ def _write_sets(listing: Listing, items: Items, message: families_pb2.ItemSets) 
 
 def weigh(request: families_pb2.WeighUnionsRequest, work: Work) -> families_pb2.WeighUnionsResponse:
     circuit, laws, items = _read_logic(request.logic)
-    require(len(items.probabilities) == len(items.orders), "the items have no probabilities")
-    require(not request.logic.prime_implicants, "unions are of minimal sets")
+    wire.require(len(items.probabilities) == len(items.orders), "the items have no probabilities")
+    wire.require(not request.logic.prime_implicants, "unions are of minimal sets")
     if not (sets := _minimal_sets(request.logic, circuit, laws, items, work)):
         return families_pb2.WeighUnionsResponse(truncated=True)
     job = request.logic.job
     effort = math.inf if job.HasField("max_nodes") else _UNION_EFFORT
-    allowance = Allowance(job_budget(job, work), effort, request.tolerance)
+    allowance = Allowance(wire.job_budget(job, work), effort, request.tolerance)
     first_ways = np.flatnonzero(
         (sets.atoms[:, ITS_REST] == np.arange(len(sets.atoms)) - 1) & (sets.atoms[:, ITEMS] > 0)
     )
@@ -146,12 +138,12 @@ def weigh(request: families_pb2.WeighUnionsRequest, work: Work) -> families_pb2.
 
 def _read_joint(message: families_pb2.Occurrence, atoms: dict[int, int], ways: Longs, items: Items) -> Joint:
     """`atoms` has each variable's first way by its first item, and `ways` how many it has by its rest."""
-    require(message.first_item in atoms, "an item is not the first of a variable")
+    wire.require(message.first_item in atoms, "an item is not the first of a variable")
     atom, table = atoms[message.first_item], message.table
     if not message.HasField("table"):
         return plain(atom, items.probabilities[message.first_item])
-    probabilities = read_floats(table.probabilities)
-    require(
+    probabilities = wire.read_floats(table.probabilities)
+    wire.require(
         table.outputs == ways[atom - 1] and len(table.outcomes) == table.outputs * len(probabilities) > 0,
         "a table does not fit its variable",
     )
@@ -161,7 +153,7 @@ def _read_joint(message: families_pb2.Occurrence, atoms: dict[int, int], ways: L
 def _minimal_sets(
     logic: families_pb2.SetLogic, circuit: Circuit, laws: Laws, items: Items, work: Work
 ) -> ModuleSets | None:
-    budget = job_budget(logic.job, work)
+    budget = wire.job_budget(logic.job, work)
     if logic.HasField("truncation"):
         diagram = build_to_cutoff(logic, circuit, laws, items, replace(budget, racing=False))
     else:
@@ -177,11 +169,11 @@ def _minimal_sets(
 
 
 def _read_logic(logic: families_pb2.SetLogic) -> tuple[Circuit, Laws, Items]:
-    circuit = read_circuit(logic.job.circuit)
-    laws = read_laws(logic.job.laws, circuit)
-    require_known_tree(circuit, laws)
-    items = Items(read_ints(logic.orders), read_floats(logic.probabilities))
-    require(
+    circuit = wire.read_circuit(logic.job.circuit)
+    laws = wire.read_laws(logic.job.laws, circuit)
+    wire.require_known_tree(circuit, laws)
+    items = Items(wire.read_ints(logic.orders), wire.read_floats(logic.probabilities))
+    wire.require(
         [len(table.ways) + 1 for table in logic.tables] == laws.tables[:, ROWS].tolist()
         and all(
             max(way.below, default=-1) < place
@@ -190,7 +182,7 @@ def _read_logic(logic: families_pb2.SetLogic) -> tuple[Circuit, Laws, Items]:
         ),
         "the ways do not fit the tables",
     )
-    require(
+    wire.require(
         len(items.orders) == item_counts(logic, circuit, laws).sum()
         and len(items.probabilities) in (0, len(items.orders))
         and (items.orders >= 0).all()
@@ -198,13 +190,15 @@ def _read_logic(logic: families_pb2.SetLogic) -> tuple[Circuit, Laws, Items]:
         "the items do not fit the ways",
     )
     cutoff = logic.truncation.cutoff
-    require(
+    wire.require(
         0 <= cutoff <= 1 and (not cutoff or len(items.probabilities) == len(items.orders)),
         "the truncation needs probabilities",
     )
     if logic.prime_implicants:
         plain_events = not any(table.ways for table in logic.tables)
-        require(plain_events and not logic.HasField("truncation"), "prime implicants need plain, whole logic")
+        wire.require(
+            plain_events and not logic.HasField("truncation"), "prime implicants need plain, whole logic"
+        )
         negations = np.maximum(items.orders, 1), 1 - items.probabilities
         items = Items(np.append(items.orders, negations[0]), np.append(items.probabilities, negations[1]))
     return circuit, laws, items

@@ -7,7 +7,7 @@ top: No water
 parameters:
   round: 1460
 gates:
-  No water: {or: [Pumps, Inlet screen, Motor]}
+  No water: {or: [Pumps, Inlet screen, Motor], downtime_cost: 500}
   Pumps: {or: [Both pumps, Switch too late]}
   Both pumps: {wsp: [Duty pump, Standby pump]}
   Switch too late: {pand: [Switch, Duty pump]}
@@ -32,3 +32,5 @@ maintenance:
     cost: 150
     renewal_cost: 1200
   Motor overhaul: {replace: [Motor], every: 17520, cost: 2500}
+stocks:
+  Rotors: {parts: [Both pumps], size: 1, lead_time: 720, stages: 2, cost: 2000, holding_cost: 0.02}

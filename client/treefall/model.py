@@ -100,6 +100,7 @@ class Gate(Named):
 
     `at_least` belongs to atleast and cardinality, `at_most` to cardinality, `inclusive` (ties count) to
     pand and por, and `probability` to pdep. `implicit` marks a gate that a reader made for a nested formula.
+    `downtime_cost` is for each unit of time for which it holds.
     """
 
     kind: GateKind
@@ -110,6 +111,7 @@ class Gate(Named):
     inclusive: bool = True
     probability: Quantity | None = None
     implicit: bool = False
+    downtime_cost: Quantity = 0.0
 
 
 @dataclass(frozen=True, slots=True)

@@ -181,3 +181,56 @@ def test_the_mean_life_where_only_one_of_two_parts_is_overhauled():
         for n in range(8)
     )
     assert_holds(treefall.solve(model, mttf=True).mttf, sum(legs))
+
+
+def test_a_gates_down_time_has_a_price_that_design_counts():
+    text = """
+    treefall: 1
+    top: T
+    gates: {T: {and: [A, B], downtime_cost: 1000}}
+    events: {A: {rate: 1, repair: speed}, B: {rate: 1, repair: speed}}
+    choices: {speed: {options: {slow: {value: 1}, fast: {value: 9, cost: 50}}}}
+    """
+    model = treefall.loads(text)
+    assert treefall.loads(treefall.dumps(model)) == model
+    assert treefall.costs(model, choose={"speed": "fast"}).cost_rate.value == pytest.approx(10, rel=1e-9)
+    slow = 250 * (3 - (1 - math.exp(-6)) + (1 - math.exp(-12)) / 4)
+    designs = treefall.design(model, time=3, unavailability=True).designs
+    assert [each.choices["speed"] for each in designs] == ["fast", "slow"]
+    assert designs[1].cost == pytest.approx(slow, rel=1e-6)
+
+
+def test_tests_in_one_instant_go_in_file_order():
+    """A is harmed first, which frees B to be harmed too. Neither test finds anything."""
+    law = "periodic_test: {{rate: {}, interval: 1, first_test: 1, failure_at_test: 0.5, detection: 0}}"
+    for order, exact in (("AB", 0.25), ("BA", 0.0)):
+        events = ", ".join(f"{name}: {{{law.format(0)}}}" for name in order)
+        model = treefall.loads(f"treefall: 1\ntop: T\ngates: {{T: {{seq: [A, B]}}}}\nevents: {{{events}}}")
+        assert treefall.solve(model, times=[1.5], unavailability=True).unavailability[
+            0
+        ].value == pytest.approx(exact)
+
+
+def test_the_mean_life_of_many_parts_with_plans_of_their_own():
+    """Twelve tested pairs in series are twelve small chains; together they would be 4^12 states."""
+    intervals = [1 + n % 3 for n in range(12)]
+    rates = [0.01 + n / 1000 for n in range(12)]
+    lines = ["treefall: 1", "top: T", f"gates:\n  T: {{or: [{', '.join(f'P{n}' for n in range(12))}]}}"]
+    lines += [f"  P{n}: {{and: [A{n}]}}" for n in range(12)]
+    lines += ["events:", *(f"  A{n}: {{rate: {rate}, replicas: 2}}" for n, rate in enumerate(rates))]
+    lines += [
+        "maintenance:",
+        *(f"  M{n}: {{inspect: A{n}, every: {every}}}" for n, every in enumerate(intervals)),
+    ]
+
+    def reliability(time):
+        return math.prod(
+            (1 - math.expm1(-rate * every) ** 2) ** (time // every)
+            * (1 - math.expm1(-rate * (time % every)) ** 2)
+            for rate, every in zip(rates, intervals, strict=True)
+        )
+
+    exact = sum(quad(reliability, start, start + 1)[0] for start in range(6)) / (1 - reliability(6))
+    result = treefall.solve(treefall.loads("\n".join(lines)), mttf=True)
+    assert result.mttf.lower <= exact <= result.mttf.upper
+    assert result.converged

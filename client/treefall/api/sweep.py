@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Unpack
 
 from treefall.api.costs import CostResult, read_costs
+from treefall.api.estimates import Estimate
 from treefall.api.inputs import RequestSettings, Source, Time, number_list
 from treefall.api.reference import documented
 from treefall.api.solve import Result, solve
@@ -27,10 +28,18 @@ class Sweep:
     @property
     def cheapest(self) -> float | None:
         """The value with the least cost in the long run, or where there is none, over the mission."""
+        return min(((total.value, value) for total, value in self._totals()), default=(0, None))[1]
+
+    def _totals(self) -> list[tuple[Estimate, float]]:
         in_long_run = all(each.cost_rate for each in self.costs)
         totals = (each.cost_rate if in_long_run else each.cost for each in self.costs)
-        priced = [(total.value, value) for total, value in zip(totals, self.values, strict=False) if total]
-        return min(priced)[1] if priced else None
+        return [(total, value) for total, value in zip(totals, self.values, strict=False) if total]
+
+    def _close_calls(self) -> list[str]:
+        ranges = [(total.confidence or total, value) for total, value in self._totals()]
+        best = min((each.upper for each, _ in ranges), default=0.0)
+        close = [f"{value:g}" for each, value in ranges if each.lower < best * (1 - 1e-5)]
+        return [f"the costs at {', '.join(close)} are too close to tell which is cheapest"] * (len(close) > 1)
 
     def largest_within(self, target: float) -> float | None:
         """The largest value at which all upper bounds meet the target: those of the measure or the
@@ -56,7 +65,11 @@ class Sweep:
     def warnings(self) -> tuple[str, ...]:
         """Those of all results, each once."""
         texts = [text for result in self.results for each in result for text in each.warnings]
-        return tuple(dict.fromkeys(texts + [text for each in self.costs for text in each.warnings]))
+        return tuple(
+            dict.fromkeys(
+                texts + [text for each in self.costs for text in each.warnings] + self._close_calls()
+            )
+        )
 
     def __iter__(self) -> Iterator[tuple[float, Result]]:
         return zip(self.values, self.results, strict=True)

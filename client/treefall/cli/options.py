@@ -67,7 +67,7 @@ def parse_values(flag: str, text: str) -> list[float]:
     if len({power_of(value) for value in values if value}) > 1:
         raise ModelError(Problem(f"{flag} {text}: give each value a unit, of the same dimension"))
     if doubt := re.search(
-        r"(?<![^, -])(?:0,[0-9]++(?!\.)|[0-9]++,[0-9]++[eE]-[0-9]++|[0-9]++,0[0-9]++)", text
+        r"(?<![^, -])(?<![eE]-)(?:0,[0-9]++(?!\.)|[0-9]++,[0-9]++[eE]-[0-9]++|[0-9]++,0[0-9]++)", text
     ):
         message = f'{flag} {text}: "{doubt[0]}" {DECIMAL_COMMA}'
         if re.search(",0[0-9]", text) or len(set(values)) < len(values):

@@ -116,8 +116,9 @@ def _renamed(model: Model, format: str) -> Iterator[str]:
 
 
 def _cost_losses(model: Model) -> Iterator[str]:
-    events = (e for e in model.elements if isinstance(e, BasicEvent))
-    if costed := [e.name for e in events if e.failure_cost or e.downtime_cost]:
+    if costed := [
+        e.name for e in model.elements if getattr(e, "failure_cost", 0) or getattr(e, "downtime_cost", 0)
+    ]:
         yield f"costs are left out: {listed(costed)}"
 
 

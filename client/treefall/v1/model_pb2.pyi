@@ -357,7 +357,7 @@ class PeriodicTest(_message.Message):
     def __init__(self, rate: _Optional[_Union[Quantity, _Mapping]] = ..., interval: _Optional[_Union[Quantity, _Mapping]] = ..., first_test: _Optional[_Union[Quantity, _Mapping]] = ..., repair_rate: _Optional[_Union[Quantity, _Mapping]] = ..., rate_during_test: _Optional[_Union[Quantity, _Mapping]] = ..., failure_at_test: _Optional[_Union[Quantity, _Mapping]] = ..., test_duration: _Optional[_Union[Quantity, _Mapping]] = ..., available_during_test: _Optional[bool] = ..., detection: _Optional[_Union[Quantity, _Mapping]] = ..., bad_restart: _Optional[_Union[Quantity, _Mapping]] = ...) -> None: ...
 
 class Gate(_message.Message):
-    __slots__ = ("kind", "inputs", "at_least", "at_most", "inclusive", "probability", "implicit")
+    __slots__ = ("kind", "inputs", "at_least", "at_most", "inclusive", "probability", "implicit", "downtime_cost")
     KIND_FIELD_NUMBER: _ClassVar[int]
     INPUTS_FIELD_NUMBER: _ClassVar[int]
     AT_LEAST_FIELD_NUMBER: _ClassVar[int]
@@ -365,6 +365,7 @@ class Gate(_message.Message):
     INCLUSIVE_FIELD_NUMBER: _ClassVar[int]
     PROBABILITY_FIELD_NUMBER: _ClassVar[int]
     IMPLICIT_FIELD_NUMBER: _ClassVar[int]
+    DOWNTIME_COST_FIELD_NUMBER: _ClassVar[int]
     kind: GateKind
     inputs: _containers.RepeatedScalarFieldContainer[str]
     at_least: Quantity
@@ -372,7 +373,8 @@ class Gate(_message.Message):
     inclusive: bool
     probability: Quantity
     implicit: bool
-    def __init__(self, kind: _Optional[_Union[GateKind, str]] = ..., inputs: _Optional[_Iterable[str]] = ..., at_least: _Optional[_Union[Quantity, _Mapping]] = ..., at_most: _Optional[_Union[Quantity, _Mapping]] = ..., inclusive: _Optional[bool] = ..., probability: _Optional[_Union[Quantity, _Mapping]] = ..., implicit: _Optional[bool] = ...) -> None: ...
+    downtime_cost: Quantity
+    def __init__(self, kind: _Optional[_Union[GateKind, str]] = ..., inputs: _Optional[_Iterable[str]] = ..., at_least: _Optional[_Union[Quantity, _Mapping]] = ..., at_most: _Optional[_Union[Quantity, _Mapping]] = ..., inclusive: _Optional[bool] = ..., probability: _Optional[_Union[Quantity, _Mapping]] = ..., implicit: _Optional[bool] = ..., downtime_cost: _Optional[_Union[Quantity, _Mapping]] = ...) -> None: ...
 
 class Component(_message.Message):
     __slots__ = ("modes",)

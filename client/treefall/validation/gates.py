@@ -5,7 +5,7 @@ from collections import Counter
 from treefall.limits import MAX_ELEMENTS
 from treefall.model import DEPENDENCY_KINDS, SPARE_KINDS, Gate
 from treefall.spelling import listed
-from treefall.validation.diagnostics import PROBABILITY, Diagnostics, whole_numbers
+from treefall.validation.diagnostics import NOT_NEGATIVE, PROBABILITY, Diagnostics, whole_numbers
 from treefall.validation.names import Names
 
 _DEPENDENCY = (2, MAX_ELEMENTS, "a trigger and one or more dependents")
@@ -45,6 +45,10 @@ def check_gate(gate: Gate, names: Names, diagnostics: Diagnostics) -> None:
         diagnostics.error(gate, f"it has {_inputs(count)}{note}; give this {gate.kind} gate {wanted}")
     elif gate.kind in _KINDS_WITH_SETTINGS or (gate.at_least, gate.at_most, gate.probability) != (None,) * 3:
         _check_settings(gate, count, diagnostics)
+    if gate.downtime_cost:
+        diagnostics.number(gate, "cost of down time", gate.downtime_cost, NOT_NEGATIVE)
+        if gate.name in names.dummies:
+            diagnostics.error(gate, "it never fails; remove its downtime_cost")
     if not gate.inclusive and gate.kind not in ("pand", "por"):
         diagnostics.error(gate, "only pand and por gates can exclude ties; remove inclusive")
 

@@ -19,7 +19,7 @@ _GATE_OWNERS = {
     "inclusive": ("pand", "por"),
     "probability": ("pdep",),
 }
-GATE_KEYS = dict.fromkeys((*_KINDS, *_GATE_OWNERS, "implicit", "description"))
+GATE_KEYS = dict.fromkeys((*_KINDS, *_GATE_OWNERS, "implicit", "downtime_cost", "description"))
 
 SHAPES: dict[str, type[Series | Parallel | Standby]] = {
     "series": Series,
@@ -54,7 +54,11 @@ def _gate(
     kind: Any = given.one_of(_KINDS)
     given.only_with(kind, _GATE_OWNERS)
     settings: dict[str, Any] = {"implicit": implicit} | given.given(
-        inclusive=read.truth, probability=read.quantity, implicit=read.truth, description=read.text
+        inclusive=read.truth,
+        downtime_cost=read.quantity,
+        probability=read.quantity,
+        implicit=read.truth,
+        description=read.text,
     )
     key = "of" if kind == "atleast" else kind
     if kind == "atleast":

@@ -173,7 +173,7 @@ def _gate(gate: Gate) -> Data:
     else:
         entry = _Line(atleast=gate.at_least, **({} if gate.at_most is None else {"atmost": gate.at_most}))
         entry["of"] = tuple(gate.inputs)
-    entry.update(_stated(gate, "inclusive", "probability", "implicit"))
+    entry.update(_stated(gate, "inclusive", "probability", "implicit", "downtime_cost"))
     return entry
 
 

@@ -120,7 +120,9 @@ def quantities(element: Element) -> Iterator[tuple[str, Quantity]]:
             numbers = (field.name for field in fields(element) if field.name not in _TEXTS)
             given = _changed(element, dict.fromkeys(numbers))
         case Gate():
-            given = _changed(element, dict.fromkeys(("at_least", "at_most", "probability")))
+            given = _changed(
+                element, dict.fromkeys(("at_least", "at_most", "probability")) | {"downtime_cost": 0}
+            )
         case Component():
             for mode in element.modes:
                 given |= {f"{mode.name}: rate": mode.rate, f"{mode.name}: probability": mode.probability}

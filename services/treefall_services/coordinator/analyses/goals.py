@@ -8,11 +8,11 @@ from typing import NamedTuple
 from treefall.errors import ModelError, Problem
 from treefall.model import events_of
 from treefall.v1 import solver_pb2
+from treefall_services.coordinator.analyses.measures.periodic_life import plan_for_mean_life
 from treefall_services.coordinator.analyses.measures.phases import MissionPlan, static_mission_plan
 from treefall_services.coordinator.decompose.plan import Plan, first_failure_plan, plan_for
 from treefall_services.coordinator.decompose.pruning import gains_from_pruning
 from treefall_services.coordinator.decompose.schedules import is_scheduled
-from treefall_services.coordinator.decompose.widening import as_one_part
 from treefall_services.coordinator.methods.chain import chain_problems
 from treefall_services.coordinator.prepare.coherence import incoherence
 from treefall_services.coordinator.prepare.lowering.missions import mission_of
@@ -163,13 +163,7 @@ def _first_failure(tree: Tree, numbers: list[int], disabled: frozenset[str]) -> 
 
 
 def _lifelong(tree: Tree, numbers: list[int], disabled: frozenset[str]) -> Plan:
-    """A schedule puts kinks in the reliability, so its mean comes from one chain and not from an integral."""
-    plan = first_failure_plan(tree, numbers[0], disabled)
-    return (
-        as_one_part(plan)
-        if any(core.schedule and core.schedule.is_timed for core in plan.cores.values())
-        else plan
-    )
+    return plan_for_mean_life(first_failure_plan(tree, numbers[0], disabled))
 
 
 def _below(root_of: Callable[[Tree, int], int]) -> Planner:

@@ -147,7 +147,7 @@ def _add_if_cheap(
         return
     ask = curves(evaluator, tally.times, goal.failed, goal.working)
     progress = tightest(evaluator, ask if budget.max_states or budget.confidence else unsampled(ask))
-    if progress.stop == CONVERGED or budget.max_states:
+    if progress.stop == CONVERGED or budget.max_states or budget.all_orders:
         tally.record(goal, evaluator, progress)
     else:
         tally.leave_out(goal, Problem(_TOO_COSTLY, element=goal.events[0]))

@@ -87,7 +87,10 @@ class _ScheduleWriter:
                 members.setdefault(plan, []).append(leaf)
         for plan in sorted(members):
             self._add_plan(plan, members[plan])
-        for leaf in self._events.values():
+        # Tests in one instant go in file order. Replicas share a rank, and are numbered in their order.
+        for leaf in sorted(
+            self._events.values(), key=lambda e: (e.event.rank, part.sources[e.number].number)
+        ):
             leaf.add_tests(self._actions)
         leaves = [self._finished(leaf) for leaf in self._events.values()]
         leaves += [*self._others(), *self._clocks]

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -15,7 +15,7 @@ from treefall.errors import ModelError, Problem
 from treefall.v1 import measures_pb2, solver_pb2
 from treefall_services.coordinator.analyses.measures.curves import curves
 from treefall_services.coordinator.analyses.measures.frequency import frequency
-from treefall_services.coordinator.analyses.measures.means import Derive, TimeMeans, as_pfd, as_pfh
+from treefall_services.coordinator.analyses.measures.means import Derive, TimeMeans, as_pfd, as_pfh, lazily
 from treefall_services.coordinator.analyses.measures.mission import (
     mean_failure_frequency,
     mean_unavailability,
@@ -71,12 +71,6 @@ def availability(
     response.parts.extend(evaluator.parts())
     response.seconds = time.perf_counter() - started
     return response
-
-
-def _lazily(make: Callable[[], Callable[[], Finding]]) -> Callable[[], Finding]:
-    """So that simulation can take over if the question is refused."""
-    made = cache(make)
-    return lambda: made()()
 
 
 def _as_uptime(down: Band, _: Band) -> dict[str, Band]:
@@ -144,10 +138,10 @@ class _Study:
             raise ModelError(Problem("a phased mission ends, so it has no long run"))
         if (regime := PeriodicRegime(self._evaluator)).periodic:
             self._store(
-                _lazily(partial(regime.mean, "failed")), math.inf, as_pfd, mean="steady_unavailability"
+                lazily(partial(regime.mean, "failed")), math.inf, as_pfd, mean="steady_unavailability"
             )
             self._store(
-                _lazily(partial(regime.mean, "working")), math.inf, _as_uptime, mean="steady_availability"
+                lazily(partial(regime.mean, "working")), math.inf, _as_uptime, mean="steady_availability"
             )
             self.omissions.append(
                 Problem("under a schedule, the steady state is the average over a period in the long run")
@@ -159,7 +153,7 @@ class _Study:
             self._require_frequency()
             if not self._recovers:
                 raise ModelError(Problem("nothing is repaired, so the event occurs at most once"))
-            ask = partial(self._periodic_cycle, _lazily(regime.frequency)) if regime.periodic else self._cycle
+            ask = partial(self._periodic_cycle, lazily(regime.frequency)) if regime.periodic else self._cycle
             self._store(ask, math.inf, _cycle_bands)
 
     def _cycle(self) -> Finding:

@@ -7,7 +7,6 @@ from dataclasses import replace
 from treefall import wire
 from treefall.errors import ModelError, Problem
 from treefall.v1 import measures_pb2, solver_pb2
-from treefall_services.coordinator.analyses.measures.availability import availability
 from treefall_services.coordinator.analyses.measures.ledger import CostLedger, Count, Counts, total_cost
 from treefall_services.coordinator.methods.method import Resources
 from treefall_services.coordinator.prepare.budget import Budget, read_budget
@@ -30,6 +29,8 @@ def costs(
         )
     response = measures_pb2.CostsResponse(event=prepared.event(request.event), mission_time=mission)
     ledger = CostLedger(prepared, Resources(dispatcher, budget))
+    if request.outage_cost:
+        ledger.outages[response.event] = request.outage_cost
     over_mission = {} if mission is None else ledger.counts(mission)
     try:
         in_long_run = ledger.counts(math.inf)
@@ -38,34 +39,15 @@ def costs(
             raise
         first, in_long_run = error.problems[0], {}
         ledger.warnings.append(replace(first, message=f"the long run is left out: {first.message}"))
-    if request.outage_cost:
-        asked = measures_pb2.AvailabilityRequest(
-            input=request.input, event=response.event, mission_time=mission, budget=request.budget
-        )
-        found = availability(asked, work, dispatcher)
-        key, steady, response.stop = (response.event, "outage", ""), found.steady_unavailability, found.stop
-        if mission is not None:
-            over_mission[key] = _outage(found.pfd_avg, mission, request.outage_cost)
-        if in_long_run and found.HasField("steady_unavailability"):
-            in_long_run[key] = _outage(steady, 1.0, request.outage_cost)
-        elif in_long_run:
-            in_long_run = {}
-            ledger.warnings.append(
-                Problem("the long run is left out, as the event has no long-run unavailability")
-            )
     if not over_mission and not in_long_run:
         raise ModelError(
             Problem("nothing is repaired, maintained or has a cost; give failure_cost or a plan")
         )
+    response.stop = ledger.stop
     _write(response, over_mission, in_long_run, budget)
     response.warnings.extend(map(wire.problem_to_proto, dict.fromkeys(prepared.warnings + ledger.warnings)))
     response.seconds = time.perf_counter() - started
     return response
-
-
-def _outage(mean: solver_pb2.Estimate, span: float, price: float) -> Count:
-    limits = mean.confidence if mean.HasField("confidence") else mean
-    return Count(mean.value * span, limits.lower * span, limits.upper * span, price, mean.confidence.runs)
 
 
 def _write(

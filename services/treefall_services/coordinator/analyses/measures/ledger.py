@@ -7,12 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from treefall.errors import ModelError, Problem
+from treefall.model import Gate
 from treefall.v1 import solver_pb2
+from treefall_services.coordinator.analyses.measures.means import TimeMeans
+from treefall_services.coordinator.combine.evaluator import Evaluator
+from treefall_services.coordinator.combine.tightening import CONVERGED
 from treefall_services.coordinator.decompose.plan import plan_for
 from treefall_services.coordinator.methods.method import Resources
 from treefall_services.coordinator.methods.simulation.counts import sampled_counts
 from treefall_services.coordinator.methods.solver import PartSolver
 from treefall_services.coordinator.prepare.preparation import Prepared
+from treefall_services.coordinator.prepare.trees.naming import number_of
 from treefall_services.coordinator.prepare.trees.tree import Care, Event, Upkeep
 from treefall_services.parts.distributions.phases import InPhase
 from treefall_services.parts.distributions.proof_tests import ProofTested
@@ -49,10 +54,8 @@ def total_cost(*counts: Count, level: float = 0.0) -> solver_pb2.Estimate:
 
 
 def has_costs(prepared: Prepared) -> bool:
-    tree = prepared.tree
-    priced = [node for node in tree.nodes if isinstance(node, Event)] + tree.plans + tree.stocks
     prices = ("failure_cost", "downtime_cost", "cost", "renewal_cost", "holding_cost")
-    return any(getattr(each.origin, price, 0) for each in priced for price in prices)
+    return any(getattr(each, price, 0) for each in prepared.model.elements for price in prices)
 
 
 class CostLedger:
@@ -65,7 +68,12 @@ class CostLedger:
             if isinstance(node, Event) and _is_counted(node):
                 self._events[number] = self._tree.nodes[number] = node._replace(care=node.care or Care())
         self._plan = plan_for(self._tree, [*self._events], frozenset())
+        self._whole = prepared.tree
+        gates = (each for each in prepared.model.elements if isinstance(each, Gate) and each.downtime_cost)
+        # The price of the down time of each gate that has one.
+        self.outages = {gate.name: self._value(gate.downtime_cost) for gate in gates}
         self.warnings: list[Problem] = []
+        self.stop = CONVERGED
 
     def counts(self, until: float) -> Counts:
         """Up to a time, or with infinity, per unit of time in the long run."""
@@ -90,8 +98,24 @@ class CostLedger:
         for stock, size, _ in self._tree.stocks:
             held = size * (1.0 if math.isinf(until) else until)
             counts[stock.name, "holding", ""] = Count(held, held, held, self._value(stock.holding_cost))
-        last = ("actions", "orders", "holding")
+        counts |= {
+            (name, "outage", ""): self._outage(name, until, price) for name, price in self.outages.items()
+        }
+        last = ("actions", "orders", "holding", "outage")
         return dict(sorted(counts.items(), key=lambda entry: (entry[0][1] in last, entry[0][0])))
+
+    def _outage(self, name: str, until: float, price: float) -> Count:
+        dispatcher, budget, _ = self._resources
+        plan = plan_for(self._whole.copy(), [number_of(self._whole, name)], budget.disabled)
+        means = TimeMeans(evaluator := Evaluator(plan, dispatcher, budget))
+        figures, stop = means.unavailability(until)
+        self.warnings += evaluator.warnings() + means.warnings
+        self.stop, mean = max(self.stop, stop), figures["mean"].to_estimate()
+        limits, span = (
+            mean.confidence if mean.HasField("confidence") else mean,
+            1.0 if math.isinf(until) else until,
+        )
+        return Count(mean.value * span, limits.lower * span, limits.upper * span, price, mean.confidence.runs)
 
     def _exact_answers(self, cores: dict[int, Part], question: Question) -> dict[int, Answer]:
         """A core that is refused costs the others nothing. Simulation tells why if it refuses it too."""

@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 
 from treefall.errors import ModelError, Problem
+from treefall_services.coordinator.analyses.measures.curves import curves
+from treefall_services.coordinator.analyses.measures.mission import mean_unavailability
+from treefall_services.coordinator.analyses.measures.periodic import PeriodicRegime
 from treefall_services.coordinator.combine.bands import Band
 from treefall_services.coordinator.combine.evaluator import Evaluator
 from treefall_services.coordinator.combine.figures import Reported
 from treefall_services.coordinator.combine.tightening import BUDGET, CONVERGED, Finding, Progress, tightest
 from treefall_services.coordinator.decompose.widening import as_one_part
-from treefall_services.coordinator.methods.choice import order_can_matter
 from treefall_services.coordinator.methods.simulation.counts import (
     OUTPUT_DOWN_TIME,
     OUTPUT_FAILURES,
@@ -23,6 +26,12 @@ from treefall_services.coordinator.prepare.trees.tree import Event
 
 # From the mean unavailability and the mean failure frequency to some measures, by name.
 Derive = Callable[[Band, Band], dict[str, Band]]
+
+
+def lazily(make: Callable[[], Callable[[], Finding]]) -> Callable[[], Finding]:
+    """So that simulation can take over if the question is refused."""
+    made = cache(make)
+    return lambda: made()()
 
 
 def as_pfd(down: Band, _: Band) -> dict[str, Band]:
@@ -40,6 +49,17 @@ class TimeMeans:
         self._evaluator = evaluator
         self._sampled: dict[float, SampledCounts] = {}
         self.warnings: list[Problem] = []
+
+    def unavailability(self, until: float) -> Progress:
+        """As the figure "mean"."""
+        evaluator = self._evaluator
+        if math.isfinite(until):
+            ask: Callable[[], Finding] = mean_unavailability(evaluator, until)
+        elif (regime := PeriodicRegime(evaluator)).periodic:
+            ask = lazily(partial(regime.mean, "failed"))
+        else:
+            ask = curves(evaluator, [math.inf], ["mean"], [])
+        return self.tightest(ask, until, as_pfd)
 
     def tightest(self, ask: Callable[[], Finding], until: float, derive: Derive) -> Progress:
         """`derive` gives the same measures as `ask`. Infinity stands for the long run."""
@@ -72,12 +92,11 @@ class TimeMeans:
         )
 
     def _may_sample(self, derive: Derive) -> bool:
-        """Runs follow one order of the dependents, and do not tell detected failures from others."""
+        """Runs do not tell detected failures from others."""
         plan, budget = self._evaluator.plan, self._evaluator.budget
         return (
             budget.method in ("", "simulation")
             and any(core.schedule for core in plan.cores.values())
-            and not (budget.all_orders and any(map(order_can_matter, plan.cores.values())))
             and not (
                 derive is as_pfh and any(isinstance(n, Event) and n.origin.detected for n in plan.tree.nodes)
             )

@@ -9,7 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from treefall.errors import ModelError, ServiceError
+from treefall.errors import ModelError, Problem, ServiceError
+from treefall_services.coordinator.analyses.measures.periodic_life import (
+    is_timed,
+    periodic_mean_life,
+    plan_for_mean_life,
+)
 from treefall_services.coordinator.analyses.measures.time_scale import rough_lifetime
 from treefall_services.coordinator.combine.bands import NEGLIGIBLE, Band
 from treefall_services.coordinator.combine.evaluator import Evaluation, Evaluator
@@ -105,11 +110,13 @@ class MeanTime:
                 self._evaluator.evaluate(Question(np.union1d([0.0], times))),
                 0,
             )
-        for core in self._evaluator.cores.values():
-            if core.schedule and core.schedule.is_timed:
-                raise ModelError(
-                    core.origin.problem("under a schedule, a mean life needs one chain for the tree")
-                )
+        if is_timed(self._evaluator.plan):
+            if self._origin or plan_for_mean_life(self._evaluator.plan) is not self._evaluator.plan:
+                raise ModelError(Problem("under this schedule, a mean life needs one chain for the tree"))
+            life = periodic_mean_life(self._evaluator)
+            late = np.union1d([0.0, life.lower[0]], times)
+            evaluation = self._evaluator.evaluate(Question(late, horizon=math.inf))
+            return life, evaluation, int(np.searchsorted(late, life.lower[0]))
         while True:
             grid = self._origin + self._grid.times()
             columns = np.unique(np.concatenate([[self._origin, math.inf], grid, times]))

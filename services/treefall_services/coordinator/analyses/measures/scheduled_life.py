@@ -7,11 +7,12 @@ from numpy.polynomial import chebyshev
 
 from treefall.errors import ModelError, Problem
 from treefall_services.coordinator.analyses.measures.curves import curves
-from treefall_services.coordinator.analyses.measures.mission import MissionMean, breakpoints
+from treefall_services.coordinator.analyses.measures.mission import breakpoints
+from treefall_services.coordinator.analyses.measures.periodic_life import lived, plan_for_mean_life
 from treefall_services.coordinator.combine.bands import Band
-from treefall_services.coordinator.combine.evaluator import Evaluation, Evaluator
+from treefall_services.coordinator.combine.evaluator import Evaluator
 from treefall_services.coordinator.combine.tightening import tightest, unsampled
-from treefall_services.coordinator.decompose.widening import as_one_part
+from treefall_services.coordinator.methods.overhaul.cycles import cycle_of
 from treefall_services.parts.distributions.phases import has_begun
 from treefall_services.parts.tasks import Question
 from treefall_services.support.arrays import EPSILON, Floats
@@ -55,29 +56,15 @@ def hazard_by_slope(evaluator: Evaluator, times: Floats) -> Band:
 
 def residual_lives(evaluator: Evaluator, ages: Floats) -> tuple[Band, list[Problem]]:
     """The MTTF less the integral of R up to each age, over R there. Also the warnings. `ages` ascend."""
-    plan = as_one_part(evaluator.plan)
-    if len(plan.parts[0].events) > _MOST_EVENTS and not evaluator.budget.max_states:
+    plan = plan_for_mean_life(evaluator.plan)
+    is_chain = plan is not evaluator.plan and not cycle_of(plan.parts[0])
+    if is_chain and len(plan.parts[0].events) > _MOST_EVENTS and not evaluator.budget.max_states:
         cause = f"under a schedule it needs one chain for the tree, which has over {_MOST_EVENTS} events"
         raise ModelError(Problem(f"{cause}; give --max-states to try"))
     whole = Evaluator(plan, evaluator.resources.dispatcher, evaluator.budget)
     mttf = tightest(whole, unsampled(curves(whole, [], [], [], mttf=True))).figures["mttf"].bounds
     survival = tightest(evaluator, unsampled(curves(evaluator, ages.tolist(), [], ["R"]))).figures["R"].bounds
-    edges = breakpoints(evaluator, ages[-1])
-    stretches = [_integral(evaluator, start, end, edges) for start, end in pairwise([0.0, *ages])]
-    lived = Band(*np.cumsum(stretches, axis=0).T)
-    left = Band.between(np.maximum(mttf.lower - lived.upper, 0), mttf.upper - lived.lower)
+    stretches = [lived(evaluator, start, end, end) for start, end in pairwise([0.0, *ages])]
+    spent = Band(*np.cumsum(stretches, axis=0).T)
+    left = Band.between(np.maximum(mttf.lower - spent.upper, 0), mttf.upper - spent.lower)
     return left.over(survival), whole.warnings()
-
-
-def _integral(evaluator: Evaluator, start: float, end: float, edges: Floats) -> Floats:
-    """Of R: its value and its bounds."""
-
-    def reliability(times: Floats) -> tuple[Band, Evaluation]:
-        columns, places = np.unique(start + times, return_inverse=True)
-        evaluation = evaluator.evaluate(Question(columns, horizon=end))
-        return evaluation.working.at(places), evaluation
-
-    if start == end:
-        return np.zeros(3)
-    mean = MissionMean(evaluator, reliability, end - start, edges[(start < edges) & (edges < end)] - start)
-    return np.concatenate(mean().bands["mean"]) * (end - start)

@@ -28,7 +28,7 @@ _MOST_FLIGHTS = 5_000_000
 _CELLS = 1_000_000
 
 
-class Cycle(NamedTuple):
+class FlightCycle(NamedTuple):
     """After the flight `start`, the model's probabilities repeat every `flights`."""
 
     model: Model
@@ -37,7 +37,7 @@ class Cycle(NamedTuple):
     warnings: list[Problem]
 
 
-def cycle_of(prepared: Prepared, event: str, flight: float) -> Cycle | None:
+def cycle_of(prepared: Prepared, event: str, flight: float) -> FlightCycle | None:
     """None if no fault is latent, so that all flights are alike."""
     tree, scope, root = prepared.tree, prepared.scope, number_of(prepared.tree, event)
     below = [tree.nodes[number] for number in sorted(closure([root], tree.causes()))]
@@ -92,7 +92,7 @@ def cycle_of(prepared: Prepared, event: str, flight: float) -> Cycle | None:
 
     model = replace(prepared.model, elements=tuple(map(per_flight, prepared.model.elements)))
     note = "its check interval is no whole number of flights, and was rounded up to one"
-    return Cycle(model, start, flights, one_warning(rounded, note))
+    return FlightCycle(model, start, flights, one_warning(rounded, note))
 
 
 def _is_renewed(event: BasicEvent, prepared: Prepared) -> bool:
@@ -109,7 +109,7 @@ def _is_renewed(event: BasicEvent, prepared: Prepared) -> bool:
     )
 
 
-def over_cycle(evaluator: Evaluator, cycle: Cycle, worst: bool) -> Callable[[], Finding]:
+def over_cycle(evaluator: Evaluator, cycle: FlightCycle, worst: bool) -> Callable[[], Finding]:
     """The mean, or the highest, probability that the event holds at the end of a flight."""
 
     def ask() -> Finding:

@@ -54,7 +54,10 @@ def design(
                 if math.isinf(risk.time):
                     raise ModelError(Problem("the cost of upkeep needs a length of time; give one (--time)"))
                 ledger = CostLedger(prepared, Resources(dispatcher, read_budget(request.budget)))
-                cost += total_cost(*ledger.counts(risk.time).values()).value
+                upkeep = total_cost(*ledger.counts(risk.time).values())
+                cost, stop, doubts = cost + upkeep.value, max(stop, ledger.stop), doubts + ledger.warnings
+                if upkeep.HasField("confidence"):
+                    doubts.append(Problem("the cost of upkeep is sampled, so close designs may swap places"))
             designs[key] = studies_pb2.Design(choices=present, cost=cost, risk=estimate)
             warnings |= dict.fromkeys(doubts[: max(0, _MOST_WARNINGS - len(warnings))])
             response.risk.CopyFrom(risk)

@@ -12,6 +12,7 @@ import numpy as np
 
 from treefall.errors import ModelError
 from treefall.v1.simulation_pb2 import SIMULATION_GOAL_COUNTS, SIMULATION_GOAL_RATES
+from treefall_services.coordinator.methods.choice import order_can_matter
 from treefall_services.coordinator.methods.method import Resources
 from treefall_services.coordinator.methods.simulation import Simulation
 from treefall_services.coordinator.methods.simulation.series import (
@@ -64,6 +65,8 @@ def sampled_counts(
     task = Task(part, Question(np.array([until]), counts=True), effort)
     if problem := Simulation().declines(task):
         raise ModelError(problem)
+    if budget.all_orders and order_can_matter(part):
+        raise ModelError(part.origin.problem("counts follow one order of the dependents; drop --all-orders"))
     times = _MEMORIES * _longest_memory(part) * np.array([0.5, 1.0]) if settles else task.question.times
     goal = SIMULATION_GOAL_RATES if settles else SIMULATION_GOAL_COUNTS
     experiment = Experiment(task, budget.seed, MOST_WORK / (1 if budget.confidence else 5))

@@ -7,6 +7,7 @@ const OTHER_MEANINGS = new Set([
   "treefall", "name", "description", "source", "mission_time", "parameters", "chains", "components", "crews",
   "transfers", "atleast", "atmost", "need", "probability", "value", "cost", "threshold", "from", "to", "sink",
   "works", "fails", "state", "sequences", "functional_event", "end_states", "size", "lead_time", "holding_cost",
+  "downtime_cost",
 ]);
 
 export const valueAt = (document, path) => path.reduce((at, key) => (at instanceof Map ? at.get(key) : at?.[key]), document);

@@ -35,6 +35,25 @@ def tested_standby() -> Model:
     return treefall.loads(f"{{treefall: 1, top: T, gates: {{T: {{wsp: [A, B]}}}}, events: {{{events}}}}}")
 
 
+def overhauled(model: Model) -> Model:
+    """The same logic, with parts that wear and one joint inspection on an Erlang clock, as DFTCalc has it."""
+    events = [
+        replace(each, law=Exponential(1e-5, 3)) for each in model.elements if isinstance(each, BasicEvent)
+    ]
+    parts = tuple(event.name for event in events)
+    plan = Maintenance("round", "inspect", parts, every=YEAR, stages=2, threshold=1, together=True)
+    return Model((*(each for each in model.elements if isinstance(each, Gate)), *events, plan), model.tops)
+
+
+def stocked_pair() -> Model:
+    """Its lead time is fixed, so it is simulated."""
+    events = "A: {weibull: {shape: 2, scale: 8000}, repair_time: 24}, B: {rate: 1e-4, repair_time: 24}"
+    stocks = "S: {parts: T, size: 1, lead_time: 720}"
+    return treefall.loads(
+        f"{{treefall: 1, top: T, gates: {{T: {{and: [A, B]}}}}, events: {{{events}}}, stocks: {{{stocks}}}}}"
+    )
+
+
 def largest_gates(model: Model) -> list[str]:
     inputs = {each.name: each.inputs for each in model.elements if isinstance(each, Gate)}
     return sorted(inputs, key=lambda gate: -len(closure([gate], lambda name: inputs.get(name, ()))))
@@ -70,6 +89,8 @@ def main(corpus: Path) -> None:
         measure(f"{legs} equal legs", tested_standby(), times=5 * legs)
     measure("1,000 plans over 30 years", inspected_plant(1000), times=30 * YEAR, unavailability=True)
     baobab = treefall.load(next((corpus / "aralia").glob("baobab1.*")))
+    measure("baobab1 under one inspection", overhauled(baobab), times=30 * YEAR, mttf=True)
+    measure("a pair with a stock, to 2% at 99%", stocked_pair(), times=10 * YEAR, confidence=0.99)
     measure("ten phases of baobab1", phased(baobab, 10))
     measure("the same at 100 times", phased(baobab, 10), times=[YEAR * n / 100 for n in range(1, 101)])
     for name, order in (("falling", 1), ("rising", -1)):

@@ -234,3 +234,21 @@ def test_the_mean_life_of_many_parts_with_plans_of_their_own():
     result = treefall.solve(treefall.loads("\n".join(lines)), mttf=True)
     assert result.mttf.lower <= exact <= result.mttf.upper
     assert result.converged
+
+
+def test_the_pfh_of_a_pair_with_fixed_repair_times():
+    """Each part is down with the chance rate * min(t, 8), to six digits."""
+    model = treefall.loads("""
+    treefall: 1
+    top: T
+    gates: {T: {and: [A, B]}}
+    events: {A: {rate: 1e-8, repair_time: 8}, B: {rate: 2e-8, repair_time: 8}}
+    """)
+    found = treefall.availability(model, mission_time=1000, tolerance=1e-4).pfh
+    assert found.lower <= 2 * 1e-8 * 2e-8 * 8 * (1 - 4 / 1000) <= found.upper < 1.001 * found.lower
+
+
+def test_a_repaired_ageing_part_fails_as_often_as_its_faults_are_counted():
+    model = treefall.loads("{treefall: 1, top: A, events: {A: {weibull: {shape: 2, scale: 1}, repair: 3}}}")
+    faults = treefall.costs(model, time=4).items[0].count.value
+    assert treefall.availability(model, mission_time=4).pfh.value == pytest.approx(faults / 4, rel=1e-5)

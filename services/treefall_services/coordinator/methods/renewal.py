@@ -22,8 +22,10 @@ from treefall_services.parts.tasks import Answer, ErrorKind, Task
 from treefall_services.support.arrays import EPSILON, Floats
 
 _FIRST_CELLS, _MOST_CELLS = 2**10, 2**18
-# Times share a grid if they lie within this factor; earlier ones than the last band reaches get wide bounds.
+# Times share a grid if they lie within this factor; earlier ones than the last band reaches need none.
 _BAND, _BANDS = 8.0, 8
+# A frequency gets further bands, until the closed form for the first life has this relative error.
+_EARLY = 1e-8
 # What wraps around in the transform is damped by this factor.
 _DAMPING = 1e-13
 # A repair that is quicker than this stands for one that takes no time.
@@ -62,10 +64,12 @@ def _cycle_of(part: Part) -> _Cycle | None:
 class Renewal:
     def declines(self, task: Task) -> Problem | None:
         question = task.question
-        if not task.part.derived(_cycle_of):
+        if not (cycle := task.part.derived(_cycle_of)):
             cause = "it is not one event that each repair makes new"
-        elif question.mean_time or question.settled or (question.flows and question.times[0] < math.inf):
-            cause = "it gives a failure frequency in the long run only"
+        elif question.mean_time or question.settled:
+            cause = "it gives probabilities, frequencies and counts"
+        elif question.flows and question.times[0] < math.inf and cycle.limit < math.inf:
+            cause = "with an age limit it gives a failure frequency in the long run only"
         else:
             return None
         return task.part.origin.problem(f"renewal theory does not apply, as {cause}")
@@ -77,33 +81,41 @@ class Renewal:
 def _answer(task: Task, resources: Resources) -> Answer:
     cycle, times, counts = task.part.derived(_cycle_of), task.question.times, task.question.counts
     assert cycle
-    # Rows: the chance of being down; and the expected faults, down time, and replacements by age.
-    values, errors = np.zeros((2, 4, len(times)))
-    finite = np.isfinite(times) & (times > 0)
+    # Rows: the chance of being down; the failure frequency; the expected faults, down time, and replacements
+    # by age.
+    values, errors = np.zeros((2, 5, len(times)))
+    judged = slice(2, 5) if counts else slice(2 if task.question.flows else 1)
+    finite = np.isfinite(times)
+    # At first it is down if it has failed, but for the chance of a repair, which these shares bound.
+    failed, doubled = cycle.life.chances(times[finite])[0], 2 * times[finite].clip(1e-300)
+    shares = (
+        2 * (1 - _time_in_repair(cycle, doubled) / doubled).clip(1e-15) + failed + (doubled > cycle.limit)
+    )
+    values[0, finite], errors[0, finite] = failed, failed * shares
     latest = float(times[finite].max(initial=1e-300))
-    bands = np.log(latest / np.where(finite, times, latest)) // math.log(_BAND)
-    for band in np.unique(bands[finite]):
-        own = finite & (bands == band)
-        if band < _BANDS:
-            judged = slice(1, 4) if counts else slice(1)
-            values[:, own], errors[:, own] = _refined(
-                cycle, times[own], judged, task.effort.tolerance, resources
-            )
-        else:
-            values[0, own] = errors[0, own] = cycle.life.chances(times[own])[0] / 2
+    bands = np.log(latest / np.where(finite & (times > 0), times, latest)) // math.log(_BAND)
+    late = finite & (times > 0) & (bands < _BANDS)
+    if task.question.flows:
+        late[finite] |= (shares > _EARLY) & (times[finite] > 0)
+    for band in np.unique(bands[late]):
+        own = late & (bands == band)
+        values[:, own], errors[:, own] = _refined(cycle, times[own], judged, task.effort.tolerance, resources)
     if math.isinf(times[-1]):
         values[:, -1], error = _long_run(cycle)
         errors[:, -1] = error * values[:, -1]
     least, most = np.maximum(values[0] - errors[0], 0), np.minimum(values[0] + errors[0], 1)
-    table, relative = bounded_table(least, most, 1 - most, 1 - least), 1e-12
-    if counts or task.question.flows:
-        relative += float((errors[1:] / np.maximum(values[1:], 1e-280)).max())
+    relative = 1e-12
     if task.question.flows:
-        table = bounded_table(values[0], values[0], 1 - values[0], 1 - values[0])
+        values[1, finite] += cycle.life.rates_of_change(times[finite])[0]
+        least = most = values[0]
+        relative += _EARLY * finite.any()
+    if counts or task.question.flows:
+        relative += float((errors[judged] / np.maximum(values[judged], 1e-280)).max())
+    table = bounded_table(least, most, 1 - most, 1 - least)
     table = table._replace(outcomes=table.outcomes.repeat(len(task.part.outputs), axis=1))
     flows = OutcomeFlows(np.array([0]), np.array([1]), values[1:2]) if task.question.flows else None
     return Answer(
-        table, "renewal", relative, ErrorKind.ESTIMATED, flows=flows, counts=values[1:] if counts else None
+        table, "renewal", relative, ErrorKind.ESTIMATED, flows=flows, counts=values[2:] if counts else None
     )
 
 
@@ -118,7 +130,9 @@ def _long_run(cycle: _Cycle) -> tuple[Floats, float]:
     in_service, error = totals[1], abs(totals[1] - totals[0]) + beyond
     fails, lasts = (float(each[0]) for each in life.chances(np.array([cycle.limit])))
     down = fails * cycle.mean_repair
-    return np.array([down, fails, down, lasts]) / (in_service + down), float(error / in_service) + 1e-11
+    return np.array([down, fails, fails, down, lasts]) / (in_service + down), float(
+        error / in_service
+    ) + 1e-11
 
 
 def _refined(
@@ -137,8 +151,9 @@ def _refined(
         cells *= 2
         fine = _on_grid(cycle, times, cells)
         errors = np.maximum(np.abs(fine - coarse), np.abs(coarse - before) / 4)
-        errors[:3] += 1e-11 * np.abs(fine[:3]).max(axis=1, keepdims=True)
-        if cells == _MOST_CELLS or np.all(errors[judged] <= 2 * tolerance * fine[judged]):
+        errors[:4] += 1e-11 * np.abs(fine[:4]).max(axis=1, keepdims=True)
+        whole = fine + np.outer(np.arange(5) == 1, cycle.life.rates_of_change(times)[0])
+        if cells == _MOST_CELLS or np.all(errors[judged] <= 2 * tolerance * whole[judged]):
             return np.maximum(fine, 0.0), errors
         coarse, before = fine, coarse
 
@@ -172,8 +187,10 @@ def _on_grid(cycle: _Cycle, times: Floats, cells: int) -> Floats:
     )
     curves = down, np.cumsum(masses(starts * life)), step * (np.cumsum(down) - down / 2), later
     found = np.array([np.interp(times, edges[:-1] + step / 2, curve) for curve in curves])
-    found[3] = (found[3] + unfailed) * (multiples > 0)
-    found[::2] *= cycle.mean_repair > _AT_ONCE
+    # The frequency of the failures after the first.
+    found = np.insert(found, 1, np.interp(times, edges[:-1], masses((starts - 1) * life)) / step, axis=0)
+    found[4] = (found[4] + unfailed) * (multiples > 0)
+    found[::3] *= cycle.mean_repair > _AT_ONCE
     return found
 
 

@@ -31,7 +31,7 @@ from treefall_services.support.arrays import Floats
 
 # The last counters.
 OUTPUT_FAILURES, OUTPUT_DOWN_TIME = -2, -1
-_FIRST_RUNS = 1000
+_FIRST_RUNS, _BLIND_WORK = 1000, 5e6
 # A long run lasts this many times as long as the slowest leaf takes to forget its past.
 _MEMORIES = 40
 # For the tables of laws, rounding, and what the window leaves of a cycle.
@@ -79,8 +79,10 @@ def sampled_counts(
         return np.array([estimate, lower * (1 - _LEAST_ERROR[goal]), upper * (1 + _LEAST_ERROR[goal])])
 
     def width() -> float:
-        """What no run has shown may be impossible, and so is not waited for."""
+        """What no run has shown may be impossible. It is waited for only a while, and if nothing else has."""
         values, lower, upper = limits(effort.level)[:, :, -1] @ judged.T
+        if not values.any():
+            return float(experiment.work < _BLIND_WORK)
         return float((1 - lower / upper).max(initial=0, where=values > 0))
 
     def rounds() -> Rounds[None]:

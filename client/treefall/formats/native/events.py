@@ -43,12 +43,7 @@ def parameter(name: str, node: YamlNode, file: str) -> Parameter:
         value = None if node.value is None else read.quantity(node, "its value")
         return Parameter(name, value, file=file, line=node.line)
     given = Fields(node, "a parameter", ("value", "source", "description"))
-    return Parameter(
-        name,
-        **given.given(value=read.quantity, source=read.text, description=read.text),
-        file=file,
-        line=node.line,
-    )
+    return Parameter(name, **given.details(file, value=read.quantity, source=read.text))
 
 
 def event(name: str, node: YamlNode, file: str) -> BasicEvent:
@@ -103,14 +98,13 @@ def component(name: str, node: YamlNode, file: str) -> Component:
     for mode, entry in given.get("modes", read.entries).items():
         numbers = Fields(entry, f'the mode "{mode}"', ("rate", "mttf", "probability"))
         modes.append(Mode(mode, **numbers.rate("rate", "mttf"), **numbers.given(probability=read.quantity)))
-    return Component(name, tuple(modes), **given.given(description=read.text), file=file, line=node.line)
+    return Component(name, tuple(modes), **given.details(file))
 
 
 def crew(name: str, node: YamlNode, file: str) -> Crew:
     given = Fields(node, "a crew", ("size", "order", "description"))
     order = read.word_of(("file", "arrival", "priority"))
-    settings = given.given(size=read.whole_number, order=order, description=read.text)
-    return Crew(name, **settings, file=file, line=node.line)
+    return Crew(name, **given.details(file, size=read.whole_number, order=order))
 
 
 def common_cause(name: str, node: YamlNode, file: str) -> CommonCauseGroup:
@@ -124,7 +118,5 @@ def common_cause(name: str, node: YamlNode, file: str) -> CommonCauseGroup:
         _law(given, given.one_of(_LAW_KEYS, _NO_LAW)),
         given.get(model, read.probabilities),
         **given.rate("repair", "mttr"),
-        **given.given(source=read.text, description=read.text),
-        file=file,
-        line=node.line,
+        **given.details(file, source=read.text),
     )

@@ -138,6 +138,10 @@ class Fields:
         """Keyword arguments for those of the keys that are there."""
         return self.given_of(readers)
 
+    def details(self, file: str, **readers: Read[Any]) -> dict[str, Any]:
+        """As `given`, with what every element has: its description, file and line."""
+        return self.given(**readers, description=text) | {"file": file, "line": self.line}
+
     def given_of(self, readers: Mapping[str, Read[Any]]) -> dict[str, Any]:
         return {key: readers[key](node, f'"{key}"') for key, node in self.nodes.items() if key in readers}
 

@@ -15,25 +15,22 @@ def initiator(name: str, node: YamlNode, file: str) -> Initiator:
     given = Fields(node, "an initiator", ("frequency", "event", "description"))
     if "frequency" not in given and "event" not in given:
         raise MistakeError('an initiator needs a "frequency", or the top "event" of a fault tree', node.line)
-    settings = given.given(frequency=read.quantity, event=read.text, description=read.text)
-    return Initiator(name, **settings, file=file, line=node.line)
+    return Initiator(name, **given.details(file, frequency=read.quantity, event=read.text))
 
 
 def end_state(name: str, node: YamlNode, file: str) -> EndState:
     if not isinstance(node.value, dict):
         return EndState(name, read.names(node, "its list of sequences"), file=file, line=node.line)
     given = Fields(node, "an end state", ("sequences", "description"))
-    sequences = given.get("sequences", read.names)
-    return EndState(name, sequences, **given.given(description=read.text), file=file, line=node.line)
+    return EndState(name, given.get("sequences", read.names), **given.details(file))
 
 
 def group(name: str, node: YamlNode, file: str) -> Group:
     given = Fields(node, "a group", (*_MEMBERS, "description"))
-    settings = given.given(**{given.one_of(_MEMBERS): read.names}, description=read.text)
-    return Group(name, **settings, file=file, line=node.line)
+    return Group(name, **given.details(file, **{given.one_of(_MEMBERS): read.names}))
 
 
 def substitution(name: str, node: YamlNode, file: str) -> Substitution:
     given = Fields(node, "a substitution", ("hypothesis", "source", "target", "description"))
-    settings = given.given(source=read.names, target=read.text, description=read.text)
-    return Substitution(name, given.get("hypothesis", read.text), **settings, file=file, line=node.line)
+    details = given.details(file, source=read.names, target=read.text)
+    return Substitution(name, given.get("hypothesis", read.text), **details)

@@ -15,9 +15,7 @@ def chain(name: str, node: YamlNode, file: str) -> MarkovChain:
         given.get("transitions", read.list_of(_transition)),
         given.get("initial", _initial),
         given.get("labels", read.mapping_of(read.names)),
-        **given.given(description=read.text),
-        file=file,
-        line=node.line,
+        **given.details(file),
     )
 
 
@@ -39,11 +37,7 @@ def event_tree(name: str, node: YamlNode, file: str) -> EventTree:
         name,
         tuple(_branch(*entry) for entry in given.get("branches", read.entries).items()),
         given.get("sequences", read.names),
-        **given.given(
-            initiating_event=read.text, linked=read.names, cutoff=read.quantity, description=read.text
-        ),
-        file=file,
-        line=node.line,
+        **given.details(file, initiating_event=read.text, linked=read.names, cutoff=read.quantity),
     )
 
 
@@ -78,4 +72,4 @@ def choice(name: str, node: YamlNode, file: str) -> Choice:
         options.append(
             Option(option, **details.given(value=read.number, event=read.text, cost=read.quantity))
         )
-    return Choice(name, tuple(options), **given.given(description=read.text), file=file, line=node.line)
+    return Choice(name, tuple(options), **given.details(file))

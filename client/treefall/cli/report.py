@@ -17,6 +17,8 @@ from treefall.errors import ModelError, Problem
 from treefall.views import output
 from treefall.views.requirements import write_junit
 
+_REPORT = Path("report.html")
+
 
 @dataclass(frozen=True)
 class CoverOptions:
@@ -32,9 +34,7 @@ def report(
     *,
     files: Files,
     subject: SubjectOptions,
-    target: Annotated[Path, output_flag("An .html or .pdf file; - for the screen."), WRITTEN] = Path(
-        "report.html"
-    ),
+    target: Annotated[Path, output_flag("An .html or .pdf file; - for the screen."), WRITTEN] = _REPORT,
     end_state: EndState = None,
     cover: CoverOptions,
     require: RequireOptions,

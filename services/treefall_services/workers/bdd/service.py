@@ -66,24 +66,27 @@ def warm_up() -> None:
     from treefall_services.workers.bdd.forests import service as forests
 
     events, work = 20, Work(Caps(cache_memory=0))
-    circuit = bdd_pb2.LogicCircuit(
+    zeros, one = pack_ints([0] * (events + 1)), pack_floats([1])
+    laws = bdd_pb2.LogicLaws(
+        times=one, leaf_laws=zeros, leaf_outputs=zeros, sources=pack_ints([EXPONENTIAL]), parameters=one
+    )
+    job = bdd_pb2.LogicJob(circuit=_vote(events // 2, events), laws=laws)
+    condition_logic(bdd_pb2.ConditionLogicRequest(job=job), work)
+    job.max_nodes = 5 * events
+    _solve(job, False, work)
+    families.warm_up(_vote(1, 2), job)
+    forests.warm_up(_vote(3, 2), work)
+
+
+def _vote(threshold: int, events: int) -> bdd_pb2.LogicCircuit:
+    return bdd_pb2.LogicCircuit(
         ranks=pack_ints([0] * events + [GATE]),
-        thresholds=pack_ints([0] * events + [events // 2]),
+        thresholds=pack_ints([0] * events + [threshold]),
         input_starts=pack_ints([0] * (events + 1) + [events]),
         inputs=pack_ints(range(0, 2 * events, 2)),
         module_starts=pack_ints([0, events + 1]),
         roots=pack_ints([2 * events]),
     )
-    zeros, one = pack_ints([0] * (events + 1)), pack_floats([1])
-    laws = bdd_pb2.LogicLaws(
-        times=one, leaf_laws=zeros, leaf_outputs=zeros, sources=pack_ints([EXPONENTIAL]), parameters=one
-    )
-    job = bdd_pb2.LogicJob(circuit=circuit, laws=laws)
-    condition_logic(bdd_pb2.ConditionLogicRequest(job=job), work)
-    job.max_nodes = 5 * events
-    _solve(job, False, work)
-    families.warm_up(job)
-    forests.warm_up(work)
 
 
 HANDLERS = Handlers(

@@ -45,11 +45,10 @@ def _solve(task: markov_pb2.CoreTask, work: Work) -> markov_pb2.CoreSolution:
     times = _checked_times(task)
     if task.core.HasField("schedule"):
         solution = solve_scheduled(read_scheduled(task.core), task, times, work)
-        solution.seconds = time.perf_counter() - started
-        return solution
-    if len(times) == 1 and times[0] == math.inf and any(event.repair for event in task.core.events):
-        task = _in_the_long_run(task)
-    solution = solve_explored(_explore_once(task, work), task, times, work)
+    else:
+        if len(times) == 1 and times[0] == math.inf and any(event.repair for event in task.core.events):
+            task = _in_the_long_run(task)
+        solution = solve_explored(_explore_once(task, work), task, times, work)
     solution.seconds = time.perf_counter() - started
     return solution
 

@@ -35,10 +35,9 @@ def simulate(request: SimulateRequest, work: Work) -> SimulateResponse:
     times = _checked_times(request)
     if request.core.HasField("schedule"):
         response = simulate_scheduled(read_scheduled(request.core), request, times, work)
-        response.seconds = time.perf_counter() - started
-        return response
-    simulator = Simulator(_model(request, work), times, request.goal, request.side, work)
-    response = _search(request, simulator) if request.HasField("search") else _run(request, simulator)
+    else:
+        simulator = Simulator(_model(request, work), times, request.goal, request.side, work)
+        response = _search(request, simulator) if request.HasField("search") else _run(request, simulator)
     response.seconds = time.perf_counter() - started
     return response
 

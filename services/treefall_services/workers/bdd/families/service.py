@@ -204,22 +204,14 @@ def _read_logic(logic: families_pb2.SetLogic) -> tuple[Circuit, Laws, Items]:
     return circuit, laws, items
 
 
-def warm_up(too_large: bdd_pb2.LogicJob) -> None:
+def warm_up(either: bdd_pb2.LogicCircuit, too_large: bdd_pb2.LogicJob) -> None:
     """Run every kernel once: on the OR of two events, and on one gate whose diagram does not fit."""
-    circuit = bdd_pb2.LogicCircuit(
-        ranks=pack_ints([0, 0, -1]),
-        thresholds=pack_ints([0, 0, 1]),
-        input_starts=pack_ints([0, 0, 0, 2]),
-        inputs=pack_ints([0, 2]),
-        module_starts=pack_ints([0, 3]),
-        roots=pack_ints([4]),
-    )
     zeros = pack_ints([0] * 3)
     laws = bdd_pb2.LogicLaws(
         leaf_laws=zeros, leaf_outputs=zeros, sources=pack_ints([CONSTANT]), parameters=pack_floats([0])
     )
     logic = families_pb2.SetLogic(
-        job=bdd_pb2.LogicJob(circuit=circuit, laws=laws),
+        job=bdd_pb2.LogicJob(circuit=either, laws=laws),
         orders=pack_ints([1, 1]),
         probabilities=pack_floats([0.5, 0.5]),
     )

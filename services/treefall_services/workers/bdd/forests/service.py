@@ -76,16 +76,8 @@ def _read_forest(message: forests_pb2.Forest, work: Work, *, cut_sets: bool) -> 
     return forest_of(circuit, budget, cut_sets=cut_sets)
 
 
-def warm_up(work: Work) -> None:
-    """Run every kernel once, on two events that are both roots."""
-    circuit = bdd_pb2.LogicCircuit(
-        ranks=pack_ints([0, 0, GATE]),
-        thresholds=pack_ints([0, 0, 3]),
-        input_starts=pack_ints([0, 0, 0, 2]),
-        inputs=pack_ints([0, 2]),
-        module_starts=pack_ints([0, 3]),
-        roots=pack_ints([4]),
-    )
+def warm_up(circuit: bdd_pb2.LogicCircuit, work: Work) -> None:
+    """Run every kernel once, on a circuit of two events that are both roots."""
     forest, halves = forests_pb2.Forest(circuit=circuit), pack_floats([0.5, 0.5])
     weigh_forest(
         forests_pb2.WeighForestRequest(forest=forest, present=halves, absent=halves, factors=halves), work

@@ -7,6 +7,7 @@ from typing import Any
 import yaml
 
 from treefall import blocks
+from treefall import model as schema
 from treefall.errors import ModelError
 from treefall.expressions.dimensions import mean_time
 from treefall.formats.native.events import EVENT_SETTINGS, NESTED_LAWS
@@ -15,28 +16,6 @@ from treefall.formats.native.reader import VERSION
 from treefall.formats.native.subsystems import SUBSYSTEM_KEYS
 from treefall.formats.native.upkeep import MISSION, PLAN_SETTINGS, STOCK_SETTINGS
 from treefall.laws import Exponential, Law, Probability, Unquantified
-from treefall.model import (
-    BasicEvent,
-    Branch,
-    Choice,
-    CommonCauseGroup,
-    Component,
-    Crew,
-    Element,
-    EndState,
-    EventTree,
-    Gate,
-    Group,
-    Initiator,
-    Maintenance,
-    MarkovChain,
-    Mission,
-    Model,
-    Parameter,
-    Stock,
-    Substitution,
-    Subsystem,
-)
 
 Data = dict[str, Any]
 
@@ -61,7 +40,7 @@ _Dumper.add_representer(
 )
 
 
-def write(model: Model, *, as_json: bool = False, as_blocks: bool = False) -> str:
+def write(model: schema.Model, *, as_json: bool = False, as_blocks: bool = False) -> str:
     document = {"treefall": VERSION, **_stated(model, "name", "description", "mission_time", "instantaneous")}
     if model.time_unit and model.mission_time is not None:
         document["mission_time"] = f"{document['mission_time']} {model.time_unit}"
@@ -69,17 +48,17 @@ def write(model: Model, *, as_json: bool = False, as_blocks: bool = False) -> st
     if as_blocks:
         document["blocks"] = {block.name: _block(block) for block in blocks.diagram(model)}
     for element in model.elements:
-        if isinstance(element, Mission):
+        if isinstance(element, schema.Mission):
             document[MISSION] = _plain(_entry(element)[1])
             if (element.name, *model.tops) != (MISSION, MISSION):
                 raise ModelError(
                     element.problem(f'in a file, a mission is the only top, and is named "{MISSION}"')
                 )
-        elif not (as_blocks and isinstance(element, Gate)):
+        elif not (as_blocks and isinstance(element, schema.Gate)):
             section, entry = _entry(element)
             if element.description:
                 entry["description"] = element.description
-            is_bare = isinstance(element, Parameter) and not (element.description or element.source)
+            is_bare = isinstance(element, schema.Parameter) and not (element.description or element.source)
             document.setdefault(section, {})[element.name] = _plain(entry.get("value") if is_bare else entry)
     if as_json:
         return json.dumps(document, indent=2) + "\n"
@@ -102,57 +81,57 @@ def _stated(part: Any, *names: str) -> Data:
     return {name: _plain(v) for name, v in values.items() if defaults[name] is MISSING or v != defaults[name]}
 
 
-def _entry(element: Element) -> tuple[str, Data]:
+def _entry(element: schema.Element) -> tuple[str, Data]:
     match element:
-        case Gate():
+        case schema.Gate():
             return "gates", _gate(element)
-        case BasicEvent(law=Probability(0 | 1 as state), role="house"):
+        case schema.BasicEvent(law=Probability(0 | 1 as state), role="house"):
             return "events", _Line(house=bool(state), **_stated(element, *EVENT_SETTINGS))
-        case BasicEvent():
+        case schema.BasicEvent():
             return "events", _with_mean_times(_law(element.law) | _stated(element, *EVENT_SETTINGS, "role"))
-        case Parameter():
+        case schema.Parameter():
             return "parameters", _Line(_stated(element, "value", "source"))
-        case Subsystem():
+        case schema.Subsystem():
             return "subsystems", _Line(_stated(element, *SUBSYSTEM_KEYS))
-        case Component():
+        case schema.Component():
             modes = {mode.name: _Line(_stated(mode, "rate", "probability")) for mode in element.modes}
             return "components", {"modes": modes}
-        case MarkovChain():
+        case schema.MarkovChain():
             return "chains", _chain(element)
-        case Crew():
+        case schema.Crew():
             return "crews", _Line(size=element.size, **_stated(element, "order"))
-        case Maintenance():
+        case schema.Maintenance():
             return "maintenance", _Line(
                 {element.kind: tuple(element.parts)}, **_stated(element, *PLAN_SETTINGS)
             )
-        case Stock():
+        case schema.Stock():
             return "stocks", _Line(
                 parts=tuple(element.parts), **_stated(element, "size", "lead_time", *STOCK_SETTINGS)
             )
-        case Mission():
+        case schema.Mission():
             return MISSION, {
                 phase.name: _Line(duration=phase.duration, top=phase.top, parameters=dict(phase.parameters))
                 for phase in element.phases
             }
-        case CommonCauseGroup():
+        case schema.CommonCauseGroup():
             factors = element.factors[0] if element.model == "beta" else tuple(element.factors)
             group = {"members": tuple(element.members), **_law(element.law), element.model: factors}
             return "common_causes", group | _stated(element, "repair", "source")
-        case EventTree():
+        case schema.EventTree():
             branches = {branch.name: _branch(branch) for branch in element.branches}
             return "event_trees", {
                 **_stated(element, "initiating_event", "sequences", "linked", "cutoff"),
                 "branches": branches,
             }
-        case Initiator():
+        case schema.Initiator():
             return "initiators", _Line(frequency=element.frequency, **_stated(element, "event"))
-        case EndState():
+        case schema.EndState():
             return "end_states", _Line(sequences=tuple(element.sequences))
-        case Group():
+        case schema.Group():
             return "groups", _Line(_stated(element, "events", "initiators", "end_states"))
-        case Substitution():
+        case schema.Substitution():
             return "substitutions", _Line(_stated(element, "hypothesis", "source", "target"))
-        case Choice():
+        case schema.Choice():
             options = {o.name: _Line(_stated(o, "value", "event", "cost")) for o in element.options}
             return "choices", {"options": options}
 
@@ -167,7 +146,7 @@ def _with_mean_times(entry: Data) -> Data:
     )
 
 
-def _gate(gate: Gate) -> Data:
+def _gate(gate: schema.Gate) -> Data:
     if gate.at_least is None:
         entry = _Line({gate.kind: tuple(gate.inputs)})
     else:
@@ -194,7 +173,7 @@ def _law(law: Law) -> Data:
     )
 
 
-def _chain(chain: MarkovChain) -> Data:
+def _chain(chain: schema.MarkovChain) -> Data:
     return {
         "states": tuple(chain.states),
         "initial": _Line(chain.initial),
@@ -203,7 +182,7 @@ def _chain(chain: MarkovChain) -> Data:
     }
 
 
-def _branch(branch: Branch) -> Data:
+def _branch(branch: schema.Branch) -> Data:
     paths = [
         _Line(to=p.target, **_stated(p, "state", "failed", "working", "probability", "negated", "stored"))
         for p in branch.paths

@@ -6,26 +6,10 @@ from dataclasses import fields
 from typing import Any, NamedTuple
 
 from treefall import laws
+from treefall import model as schema
 from treefall.expressions import ExpressionError, Operation, parse
 from treefall.expressions.deviates import DEVIATES
 from treefall.laws import Quantity
-from treefall.model import (
-    NON_COHERENT_KINDS,
-    BasicEvent,
-    CommonCauseGroup,
-    Component,
-    Element,
-    EventTree,
-    Gate,
-    Initiator,
-    Maintenance,
-    MarkovChain,
-    Model,
-    Parameter,
-    Stock,
-    Subsystem,
-    has_coverages,
-)
 from treefall.units import measured
 
 _EVENT_DEFAULTS = {"dormancy": None, "replicas": 1, "repair": 0, "coverage": 1, "restoration": 0} | {
@@ -61,12 +45,14 @@ class Features(NamedTuple):
     latent: bool
 
 
-def features_of(model: Model) -> Features:
-    events = [each for each in model.elements if isinstance(each, BasicEvent | CommonCauseGroup)]
-    voted = any(isinstance(each, Subsystem) for each in model.elements)
+def features_of(model: schema.Model) -> Features:
+    events = [
+        each for each in model.elements if isinstance(each, schema.BasicEvent | schema.CommonCauseGroup)
+    ]
+    voted = any(isinstance(each, schema.Subsystem) for each in model.elements)
     texts = {text for each in model.elements for _, text in quantities(each) if isinstance(text, str)}
     planned = any(
-        isinstance(each, Maintenance) or getattr(each, "repair_time", None) for each in model.elements
+        isinstance(each, schema.Maintenance) or getattr(each, "repair_time", None) for each in model.elements
     )
     priced = ("failure_cost", "downtime_cost", "renewal_cost", "holding_cost", "cost")
     return Features(
@@ -75,10 +61,12 @@ def features_of(model: Model) -> Features:
         or voted
         or any(event.repair or isinstance(event.law, laws.PeriodicTest) for event in events),
         proof_tests=voted or any(isinstance(event.law, laws.PeriodicTest) for event in events),
-        mechanisms=any(isinstance(event, BasicEvent) and has_coverages(event) for event in events),
+        mechanisms=any(
+            isinstance(event, schema.BasicEvent) and schema.has_coverages(event) for event in events
+        ),
         latent=any(_outlasts(event.law, model) for event in events),
-        chains=any(isinstance(each, MarkovChain) for each in model.elements),
-        coverage=any(isinstance(event, BasicEvent) and event.coverage != 1 for event in events),
+        chains=any(isinstance(each, schema.MarkovChain) for each in model.elements),
+        coverage=any(isinstance(event, schema.BasicEvent) and event.coverage != 1 for event in events),
         ageing=any(isinstance(event.law, _AGEING) for event in events),
         uncertainty=any(map(is_uncertain, texts)),
         instantaneous=model.instantaneous or any(map(_negates, model.elements)),
@@ -86,7 +74,7 @@ def features_of(model: Model) -> Features:
     )
 
 
-def _outlasts(law: laws.Law, model: Model) -> bool:
+def _outlasts(law: laws.Law, model: schema.Model) -> bool:
     """Whether the part is checked only after many missions of a day or less, as on an aircraft."""
     if (
         not isinstance(law, laws.PeriodicTest)
@@ -98,38 +86,38 @@ def _outlasts(law: laws.Law, model: Model) -> bool:
     return interval is None or interval > (model.mission_time or 0)
 
 
-def quantities(element: Element) -> Iterator[tuple[str, Quantity]]:
+def quantities(element: schema.Element) -> Iterator[tuple[str, Quantity]]:
     """Each number that was given for an element, with the words for it."""
     given: dict[str, Quantity | None] = {}
     match element:
-        case Parameter():
+        case schema.Parameter():
             given = {"value": element.value}
-        case BasicEvent() | CommonCauseGroup():
+        case schema.BasicEvent() | schema.CommonCauseGroup():
             defaults = {field.name: field.default for field in fields(element.law)}
             given = _changed(element.law, defaults) | _changed(element, _EVENT_DEFAULTS)
-            if isinstance(element, CommonCauseGroup):
+            if isinstance(element, schema.CommonCauseGroup):
                 first = 2 if element.model in ("beta", "mgl") else 1
                 given |= {f"factor {level}": factor for level, factor in enumerate(element.factors, first)}
-        case Initiator():
+        case schema.Initiator():
             given = {"frequency": element.frequency}
-        case Maintenance():
+        case schema.Maintenance():
             given = _changed(element, _PLAN_DEFAULTS)
-        case Stock():
+        case schema.Stock():
             given = _changed(element, _STOCK_DEFAULTS)
-        case Subsystem():
+        case schema.Subsystem():
             numbers = (field.name for field in fields(element) if field.name not in _TEXTS)
             given = _changed(element, dict.fromkeys(numbers))
-        case Gate():
+        case schema.Gate():
             given = _changed(
                 element, dict.fromkeys(("at_least", "at_most", "probability")) | {"downtime_cost": 0}
             )
-        case Component():
+        case schema.Component():
             for mode in element.modes:
                 given |= {f"{mode.name}: rate": mode.rate, f"{mode.name}: probability": mode.probability}
-        case MarkovChain():
+        case schema.MarkovChain():
             given = {f"starts in {state}": chance for state, chance in element.initial.items()}
             yield from ((f"{move.source} \u2192 {move.target}", move.rate) for move in element.transitions)
-        case EventTree():
+        case schema.EventTree():
             paths = ((branch, path) for branch in element.branches for path in branch.paths)
             yield from (
                 (f"{b.name} \u2192 {p.target}", p.probability) for b, p in paths if p.probability != 1
@@ -149,7 +137,7 @@ def is_uncertain(text: str) -> bool:
     return False
 
 
-def _negates(element: Element) -> bool:
-    return isinstance(element, EventTree) or (
-        isinstance(element, Gate) and element.kind in NON_COHERENT_KINDS
+def _negates(element: schema.Element) -> bool:
+    return isinstance(element, schema.EventTree) or (
+        isinstance(element, schema.Gate) and element.kind in schema.NON_COHERENT_KINDS
     )

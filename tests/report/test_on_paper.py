@@ -42,7 +42,9 @@ def test_proof_tests_lead_with_pfd_avg_and_a_requirement_with_its_own_measure():
 
 
 def test_a_requirement_with_no_figure_is_not_met():
-    (verdict,) = treefall.report(TRIP, require="mtbf>1").requirements
+    (verdict,) = treefall.report(
+        treefall.loads("toplevel A; A lambda=1;"), time=1, require="mtbf>1"
+    ).requirements
     assert not verdict.met
 
 

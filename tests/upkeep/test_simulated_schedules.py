@@ -87,3 +87,31 @@ def test_a_cold_standby_with_a_fixed_repair_time():
     ):
         assert estimate.confidence.lower <= exact <= estimate.confidence.upper
     assert found.converged
+
+
+PAIR = """
+treefall: 1
+top: T
+gates: {T: {or: [Both, C]}, Both: {and: [A, B]}}
+events: {A: {rate: 1, %s, crew: K}, B: {rate: 1, %s, crew: K}, C: {rate: 0.25}}
+crews: {K: {order: arrival}}
+"""
+
+
+def test_the_mean_life_of_a_pair_with_a_fixed_repair_time():
+    """Each cycle is a stay with both up, and a repair that the other part must outlast."""
+    found = treefall.solve(
+        treefall.loads(PAIR % (("repair_time: 0.5",) * 2)), mttf=True, confidence=1 - 1e-6, tolerance=0.1
+    )
+    reaches, outlasts = 2 / 2.25, math.exp(-1.25 * 0.5)
+    exact = (1 / 2.25 + reaches * (1 - outlasts) / 1.25) / (1 - reaches * outlasts)
+    assert found.mttf.confidence.lower <= exact <= found.mttf.confidence.upper < 1.2 * exact
+
+
+def test_sampled_importance_holds_the_chains():
+    model = treefall.loads(PAIR % ("repair: 2", "repair: 1"))
+    exact = treefall.importance(model, time=2)
+    sampled = treefall.importance(model, time=2, method="simulation", confidence=1 - 1e-6, tolerance=0.05)
+    for name in "ABC":
+        assert sampled[name].birnbaum == pytest.approx(exact[name].birnbaum, rel=0.05)
+        assert sampled[name].birnbaum != exact[name].birnbaum

@@ -76,11 +76,16 @@ def add_files(message: solver_pb2.ModelInput, files: Iterable[formats.SourceFile
         message.files.files.add(name=file.name, content=file.content, included=file.included)
 
 
+def disabled_in(settings: RequestSettings) -> list[str]:
+    """One name may stand for a list."""
+    disabled = settings.get("disable") or ()
+    return [disabled] if isinstance(disabled, str) else list(disabled)
+
+
 def budget(settings: RequestSettings) -> solver_pb2.Budget:
-    disabled = settings.get("disable")
     message = solver_pb2.Budget(
         tolerance=settings.get("tolerance"),
-        disabled_reductions=[disabled] if isinstance(disabled, str) else disabled,
+        disabled_reductions=disabled_in(settings),
         seed=_seed(settings.get("seed")),
         method=str(settings.get("method") or "").lower(),
         all_orders=bool(settings.get("all_orders")),

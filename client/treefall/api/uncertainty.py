@@ -77,7 +77,14 @@ def uncertainty(
     if end_state is not None:
         options = {"time": time, "samples": samples, "quantiles": quantiles, "error_factor": error_factor}
         return handed_over(
-            plant_uncertainty, source, end_state, options | settings, event=event, measure=measure
+            plant_uncertainty,
+            source,
+            end_state,
+            options | settings,
+            event=event,
+            measure=measure,
+            unavailability=unavailability,
+            truncate=truncate,
         )
     effort = budget(settings)
     request = studies_pb2.UncertaintyRequest(

@@ -82,6 +82,7 @@ def _read_result(entry: dict[str, Any]) -> Result:
         seconds=entry["seconds"],
         time_unit=entry.get("time_unit"),
         others=tuple(map(_read_result, entry["others"])),
+        phases={name: curve_from_json([point])[0] for name, point in entry.get("phases", {}).items()},
         **curves,
     )
 

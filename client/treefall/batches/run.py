@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
-from treefall.api.inputs import FilePath, RequestSettings, Time, time_list
+from treefall.api.inputs import FilePath, RequestSettings, Time, disabled_in, time_list
 from treefall.api.reference import documented
 from treefall.batches.jobs import BatchJob, Sources, digest_of, find_models, make_jobs, timeout_of
 from treefall.batches.journal import Journal
@@ -87,7 +87,7 @@ def batch(
         **measures,
         "event": event,
         "timeout": timeout,
-        "disable": sorted(settings.get("disable") or ()),
+        "disable": sorted(disabled_in(settings)),
     }
     # A bad option would otherwise be reported once for each job.
     BatchJob("", Model((), ()), options).call()

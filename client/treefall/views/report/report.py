@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Unpack
 
-from treefall.api.inputs import FilePath, RequestSettings, Source, Time, one_time
+from treefall.api.inputs import FilePath, RequestSettings, Source, Time, disabled_in, one_time
 from treefall.api.reference import documented
 from treefall.api.risk import Risk
 from treefall.api.solve import Result
@@ -94,8 +94,8 @@ def report(
     texts = [require] if isinstance(require, str) else require
     cover = Cover(*(str(text or "") for text in (project, author, revision, date or datetime.date.today())))
     model, files = read_source(source)
-    if disabled := settings.get("disable"):
-        settings["disable"] = list(disabled)
+    if disabled := disabled_in(settings):
+        settings["disable"] = disabled
     if event and end_state is not None:
         raise ModelError(Problem("a report is on an event or on an end state; give one of the two"))
     of_plant = end_state is not None or (is_plant(model) and not event)

@@ -137,7 +137,7 @@ class Conditioner:
         due = [
             n
             for n, events in self._events.items()
-            if evaluator.solver.answers[n].truncated or events.truncated
+            if (evaluator.solver.answers[n].truncated or events.truncated) and not events.ever
         ]
         # Bonferroni's correction, so that the level holds for a measure made of several intervals.
         each_level = 1 - (1 - level) / (INTERVALS_PER_MEASURE + max(len(due) - 1, 0))

@@ -44,7 +44,7 @@ class CoreEvents:
         self, core: Part, leaves: list[int], resources: Resources, chain_budget: Budget, *, ever: bool = False
     ) -> None:
         """With `ever`, an event counts once it has failed, whatever is repaired later."""
-        self._ever = ever
+        self.ever = ever
         self._core, self._resources, self._chain_budget = core, resources, chain_budget
         forced = {target for node in core.nodes for target in (*node.targets, node.uncovered_event)}
         self._never = {
@@ -97,7 +97,7 @@ class CoreEvents:
         without = {leaf: core.with_nodes({leaf: Node(Kind.EVENT)}) for leaf in removed}
         watching = {
             leaf: core.extended([Node(Kind.LATCH, (leaf,))], (*core.outputs, len(core.nodes)))
-            if self._ever
+            if self.ever
             else core.extended((), (*core.outputs, leaf))
             for leaf in self._leaves
             if self.watchable and leaf not in without

@@ -4,6 +4,7 @@ A sampled part's confidence limits pass through the diagrams as its bounds would
 of a miss (Bonferroni), so the root's interval holds at least at the level asked for.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -96,11 +97,12 @@ class SamplingEvaluator(Evaluator):
 def plan_to_sample(exact: Evaluator, *, whole: bool) -> Plan:
     """The `whole` tree as one part, or else each truncated core with one output, if simulation takes that."""
     plan, answers = exact.plan, exact.solver.answers
+    # The infinite time of an MTTF's integral is not asked of runs that give the mean themselves.
+    question = exact.solver.question
+    question = replace(question, times=question.times[question.times < math.inf]) if whole else question
     truncated = [v for v in plan.cores if answers[plan.formula.part_numbers[v]].truncated]
     for candidate in (*([as_one_part(plan)] if whole else []), widened(plan, truncated)):
-        tasks = (
-            Task(core, exact.solver.question, Effort(0, 1.0)) for core in candidate.distinct_cores().values()
-        )
+        tasks = (Task(core, question, Effort(0, 1.0)) for core in candidate.distinct_cores().values())
         if not any(_SIMULATION.declines(task) for task in tasks):
             return candidate
     return plan

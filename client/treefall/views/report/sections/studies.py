@@ -20,20 +20,20 @@ def designs(findings: Findings) -> Content:
 
 
 def _uncertainty(findings: Findings, result: UncertaintyResult) -> Pieces:
-    yield _alpha_cuts(result) if result.alpha_cuts else _samples(result)
+    yield _alpha_cuts(result) if result.alpha_cuts else _samples(result, findings.settings.get("seed") or 0)
     yield pieces.budget_caution(findings, result.converged)
 
 
-def _samples(result: UncertaintyResult) -> Pieces:
+def _samples(result: UncertaintyResult, seed: int) -> Pieces:
     rows = [("Mean", result.mean)] if result.mean else []
     rows += [(f"{100 * quantile.level:g}% quantile", quantile) for quantile in result.quantiles]
     cells = ((name, number(each.value), *bound_cells(each.lower, each.upper)) for name, each in rows)
     yield pieces.table(("Measure", "Value", "Lower 95% limit", "Upper 95% limit"), cells, figures=(1, 2, 3))
     yield pieces.note(
         f"Statistics of the {result.measure} at time {result.time:.15g}, from {result.samples:,} Latin "
-        "hypercube samples with seed 0. The limits are confidence limits for the error of sampling. The "
-        f"standard deviation is {number(result.standard_deviation or 0.0, digits=3)}. With each input at its "
-        f"point value, the {result.measure} is {brief(result.nominal)}."
+        f"hypercube samples with seed {seed}. The limits are confidence limits for the error of sampling. "
+        f"The standard deviation is {number(result.standard_deviation or 0.0, digits=3)}. With each input at "
+        f"its point value, the {result.measure} is {brief(result.nominal)}."
     )
 
 

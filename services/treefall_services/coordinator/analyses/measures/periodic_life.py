@@ -44,7 +44,9 @@ def is_timed(plan: Plan) -> bool:
 def plan_for_mean_life(plan: Plan) -> Plan:
     """`plan` is for a first failure."""
     if not is_timed(plan):
-        return plan
+        # The integral needs the limit of each core, which under a schedule only a chain gives.
+        unchained = any(core.schedule and any(chain_problems(core)) for core in plan.cores.values())
+        return as_one_part(plan) if unchained else plan
     whole, calendar = as_one_part(plan), _calendar(plan)
     (part,) = whole.parts
     places = math.prod(len(leaf.initial) for leaf in part.schedule.leaves) if part.schedule else 0

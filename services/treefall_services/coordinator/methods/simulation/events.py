@@ -6,7 +6,12 @@ import numpy as np
 
 from treefall.v1.simulation_pb2 import SIMULATION_GOAL_EVENTS, SIMULATION_SIDE_FAILED
 from treefall_services.coordinator.methods.method import Resources
-from treefall_services.coordinator.methods.simulation.intervals import Limits, batch_limits, is_refuted
+from treefall_services.coordinator.methods.simulation.intervals import (
+    Limits,
+    batch_limits,
+    binomial_limits,
+    is_refuted,
+)
 from treefall_services.coordinator.methods.simulation.series import Experiment, Rounds, RunSeries, drive
 from treefall_services.parts.samples import FAILED_ROW, FIRST_OWN_ROW, UNFINISHED_ROW
 from treefall_services.parts.tasks import Task
@@ -16,6 +21,8 @@ from treefall_services.support.arrays import Longs
 _SLACK, _LEAST_SHARE = 3.0, 0.01
 # Less than a solve may spend, since some share is nearly always slow to settle.
 _MOST_WORK = 6e7
+# Under a schedule, each combination of events that occurs has a row of its own.
+MOST_WATCHED = 30
 
 
 class JointSample(NamedTuple):
@@ -65,3 +72,34 @@ def sample_events(task: Task, resources: Resources) -> JointSample:
     drive([rounds(joint), rounds(alone)], [experiment], resources.dispatcher)
     parts = (limits(joint, np.array([FAILED_ROW])), limits(joint, rows), limits(joint, rows + 1))
     return JointSample(*parts, limits(alone, rows + 2), experiment.runs)
+
+
+def sample_scheduled_events(task: Task, resources: Resources) -> JointSample:
+    """The same by crude runs, in which each event is one more output."""
+    part, (_, tolerance, level, *_) = task.part, task.effort
+    watched = part.extended((), (*part.outputs, *part.events))
+    experiment = Experiment(task._replace(part=watched), resources.budget.seed, _MOST_WORK)
+    series = RunSeries(experiment, experiment.request(task.question.times))
+
+    def sample() -> JointSample:
+        words = np.array([*series.outcomes], np.int64)
+        counts = series.moments.sums[[*series.outcomes.values()], 0]
+        output, events = words & 1, words >> 1 + np.arange(len(part.events))[:, None] & 1
+        lost = series.moments.sums[UNFINISHED_ROW, 0]
+        found = []
+        for holds in (output[None], events * output, (1 - events) * output, events):
+            upper = binomial_limits(holds @ counts + lost, series.runs, level).upper
+            found.append(binomial_limits(holds @ counts, series.runs, level)._replace(upper=upper))
+        return JointSample(found[0], found[1], found[2], found[3], series.runs)
+
+    def width() -> float:
+        output = sample().output
+        return float(1 - output.lower[0] / output.upper[0])
+
+    def rounds() -> Rounds[None]:
+        yield from series.start_crude(experiment.wanted_hits)
+        while not experiment.exhausted and width() > tolerance:
+            yield from series.refine(width())
+
+    drive([rounds()], [experiment], resources.dispatcher)
+    return sample()

@@ -26,8 +26,10 @@ from treefall_services.support.arrays import Floats
 _FEW_PLACES, _MOST_LEGS = 600, 400
 # The periods end once R has fallen to this, or after 2 to this power.
 _DRAINED, _MOST_DOUBLINGS = 1e-13, 44
-# Each period that is integrated comes this many times later than the one before.
-_SPACING = 1.2
+# So many first periods are all integrated. Then each comes this many times later than the one before.
+_FIRST_PERIODS, _SPACING = 24, 1.2
+# The error is estimated, so none is claimed to be smaller.
+_LEAST_ERROR = 5e-8
 _FIRST_NODES, _MOST_NODES, _SUMMED = 3, 48, 4096
 
 
@@ -91,7 +93,8 @@ def periodic_mean_life(evaluator: Evaluator) -> Band:
     start = calendar.settled / calendar.ticks + period
     _, least, most = lived(evaluator, 0.0, start, math.inf)
     last, drained = _last_period(evaluator, start, period)
-    numbers: Floats = np.union1d(np.round(_SPACING ** np.arange(math.log(last, _SPACING))), [0, last])
+    later = np.round(_SPACING ** np.arange(math.log(last, _SPACING)))
+    numbers: Floats = np.union1d(later, [*np.arange(min(last, _FIRST_PERIODS)), last])
     edges = breakpoints(evaluator, start + period) - start
     edges, nodes = np.union1d([0.0, period], edges[edges > 0]), _FIRST_NODES
     sums, error = np.zeros(2), math.inf
@@ -99,7 +102,7 @@ def periodic_mean_life(evaluator: Evaluator) -> Band:
         integrals = _over_periods(evaluator, start + period * numbers, edges, nodes)
         finer = np.array([_total(numbers, each, 5) for each in integrals])
         sums, error, nodes = finer, abs(finer[0] - sums[0]), 2 * nodes
-    error += abs(sums[0] - _total(numbers, integrals[0], 4)) + 1e-9 * sums[0]
+    error += 4 * abs(sums[0] - _total(numbers, integrals[0], 4)) + _LEAST_ERROR * sums[0]
     return Band.between(least + max(sums[0] - error, 0), most + sums[1] + error if drained else math.inf)
 
 

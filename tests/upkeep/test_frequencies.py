@@ -75,6 +75,37 @@ def test_outages_in_one_instant_are_one_failure(gate, first, outages):
     assert not outages or result.failure_frequency.value == close(outages / 2, 1e-9)
 
 
+@pytest.mark.parametrize(
+    ("gate", "firsts", "outages"),
+    [
+        ("or", (1, 1), 1),
+        ("or", (1, 1.25), 1),
+        ("or", (1.25, 1), 1),
+        ("and", (1, 1.25), 0),
+        ("and", (1.25, 1), 0),
+    ],
+)
+def test_runs_count_no_failure_between_the_actions_of_one_instant(gate, firsts, outages):
+    events = f"A: {{{outage(firsts[0])}}}, B: {{{outage(firsts[1])}}}, C: {{rate: 0.1, repair_time: 1e-6}}"
+    tree = model(f"T: {{or: [G, C]}}, G: {{{gate}: [A, B]}}", events)
+    asked = {"method": "simulation", "confidence": 1 - 1e-6, "tolerance": 0.1}
+    found = treefall.availability(tree, mission_time=6, **asked).pfh.confidence
+    up = 1 - outages * (0.25 + abs(firsts[0] - firsts[1])) / 2
+    assert 0.7 * found.upper < found.lower <= outages / 2 + 0.1 * up <= found.upper
+
+
+def test_a_harmful_test_in_the_instant_of_a_large_overhaul():
+    """The overhaul is one that renewal theory takes, which gives no outputs from after an instant."""
+    names = ", ".join(f"A{n}" for n in range(6))
+    events = [f"A{n}: {{rate: {0.5 + n / 10}, phases: 2}}" for n in range(6)]
+    events.append(f"B: {{{proof_test(0.01, 1, 0.5, 'failure_at_test: 0.2, repair_rate: 5')}}}")
+    plan = f"maintenance: {{M: {{inspect: [{names}], every: 0.5, threshold: 1, together: true}}}}"
+    tree = model(f"T: {{or: [G, B]}}, G: {{atleast: 2, of: [{names}]}}", ", ".join(events), plan)
+    found, chain = (treefall.availability(tree, mission_time=3, method=each) for each in (None, "markov"))
+    assert found.pfh.value == close(chain.pfh.value, 1e-7)
+    assert found.failure_frequency.value == close(chain.failure_frequency.value, 1e-7)
+
+
 @pytest.mark.parametrize("first", [0, 1])
 def test_an_outage_fails_the_system_if_its_partner_is_down(first):
     events = f"A: {{{outage(first)}}}, B: {{rate: 1, repair: 3}}"

@@ -28,7 +28,7 @@ class Overhaul:
         cycle, question = task.part.derived(cycle_of), task.question
         if not cycle:
             cause = "no one action makes all of it new"
-        elif question.counts or (question.mean_time and not cycle.latched):
+        elif question.counts or question.across or (question.mean_time and not cycle.latched):
             cause = "it counts nothing"
         elif question.flows and (cycle.latched or question.times[0] < np.inf):
             cause = "it gives a failure frequency in the long run only"

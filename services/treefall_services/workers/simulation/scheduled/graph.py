@@ -209,12 +209,12 @@ class StateGraph:
                 yield own, steps.act(rows[own], action), steps.work_at(rows[own], action)
 
     def _gains(self, before: Longs, after: Longs, work: Floats) -> Floats:
-        gains, output = np.zeros((len(after), self.counters)), self._steps.part.outputs[0]
+        """The lanes count the output's failures, which can span several branches."""
+        gains = np.zeros((len(after), self.counters))
         if self.counters:
             for index, table in enumerate(self._steps.leaves):
                 gains[:, 2 * index] = (
                     table.faulty[after[:, table.column]] & ~table.faulty[before[:, table.column]]
                 )
             gains[:, 2 * len(self._steps.leaves) : -2] = work
-            gains[:, -2] = after[:, output] & ~before[:, output] & DOWN
         return gains

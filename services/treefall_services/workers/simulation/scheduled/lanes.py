@@ -16,7 +16,8 @@ from treefall_services.workers.simulation.scheduled.graph import CLOCKS, JOB, LI
 from treefall_services.workers.simulation.streams import exponential, open_stream, uniform
 
 # `state` is NONE between runs, and `way` until one is drawn. `column` is the first time not yet scored.
-LANE = record_type(u8="stream random", i8="run batch state way column steps", f8="now")
+# `before` is the state before the last step, or before all the actions of its instant if it `acted`.
+LANE = record_type(u8="stream random", i8="run batch state way column steps before acted", f8="now")
 # Of a clocked leaf: the range of its knots, the spread of its repair time, and its age limit.
 LAW = record_type(i8="law law_end", f8="spread limit")
 # Of a clocked leaf in one run: its age, the age at which it fails, and the work left on its repair, or NaN.
@@ -143,6 +144,9 @@ def _stay(graph: GraphArrays, lanes: Lanes, number: int) -> None:
         clock.age += graph.ageing[state, leaf] * (until - lane.now)
         clock.job -= graph.speeds[state, CLOCKS * leaf + JOB] * (until - lane.now)
     action = trigger - 1 - CLOCKS * len(lanes.laws)
+    if not (action >= 0 and lane.acted and until == lane.now):
+        lane.before = state
+    lane.acted = action >= 0
     if action >= 0:
         lanes.due[number, action] += lanes.calendar[action, 1]
     lane.now, lane.way = (
@@ -167,9 +171,15 @@ def _drawn(weights: Floats, first: int, end: int, lane: Record) -> int:
 
 
 @inlined
+def _has_failed(graph: GraphArrays, lane: Record, state: int) -> float:
+    return float(max(graph.held[state, -1] - graph.held[lane.before, -1], 0.0))
+
+
+@inlined
 def _branch(graph: GraphArrays, lanes: Lanes, number: int) -> None:
     lane, goal = lanes.lanes[number], lanes.sheet[0].goal
     branch = _drawn(graph.chances, graph.reach[lane.way, 0], graph.reach[lane.way, 1], lane)
+    source = lane.state
     lane.state, lane.way = graph.targets[branch], NONE
     for leaf in range(len(lanes.laws)):
         clock = lanes.clocks[number, leaf]
@@ -184,6 +194,9 @@ def _branch(graph: GraphArrays, lanes: Lanes, number: int) -> None:
             weight = _window(goal, lane.now, lanes.times[column])[0]
             for counter in range(graph.gains.shape[1]):
                 lanes.counts[lane.batch, counter, column] += weight * graph.gains[branch, counter]
+            # Only the end of an instant counts, so a later action in it can take a failure back.
+            failures = _has_failed(graph, lane, lane.state) - _has_failed(graph, lane, source)
+            lanes.counts[lane.batch, -2, column] += weight * failures
 
 
 @inlined
@@ -191,6 +204,7 @@ def _start(lanes: Lanes, number: int) -> None:
     lane, sheet = lanes.lanes[number], lanes.sheet[0]
     lane.run, lane.batch = sheet.first_run + sheet.made, sheet.made // sheet.batch_runs
     lane.state, lane.column, lane.steps, lane.now = lanes.starts[sheet.made], 0, 0, 0.0
+    lane.acted = 0
     sheet.made += 1
     open_stream(lane)
     for leaf in range(len(lanes.laws)):

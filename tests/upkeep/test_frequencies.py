@@ -51,6 +51,15 @@ def test_a_part_that_ages_between_replacements(shape):
     assert_holds(result.failure_frequency, fails[0] / 2)
 
 
+def test_a_part_that_is_replaced_at_once_fails_but_is_never_down():
+    plan = "maintenance: {P: {replace: [A], age: 1}}"
+    result = treefall.availability(model("T: {or: [A]}", "A: {weibull: {shape: 2, scale: 3}}", plan))
+    in_service = quad(lambda age: math.exp(-((age / 3) ** 2)), 0, 1)[0]
+    assert_holds(result.failure_frequency, -math.expm1(-1 / 9) / in_service)
+    assert result.steady_unavailability.lower == result.mean_down_time.lower == 0
+    assert result.steady_unavailability.value == 0
+
+
 def test_a_test_that_does_harm():
     more = "failure_at_test: 0.1, repair_rate: 3"
     result = treefall.availability(

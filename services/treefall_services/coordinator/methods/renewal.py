@@ -129,7 +129,7 @@ def _long_run(cycle: _Cycle) -> tuple[Floats, float]:
     beyond = edges[-1] * life.chances(edges[-1:])[1][0] * (edges[-1] < cycle.limit)
     in_service, error = totals[1], abs(totals[1] - totals[0]) + beyond
     fails, lasts = (float(each[0]) for each in life.chances(np.array([cycle.limit])))
-    down = fails * cycle.mean_repair
+    down = fails * cycle.mean_repair * (cycle.mean_repair > _AT_ONCE)
     return np.array([down, fails, fails, down, lasts]) / (in_service + down), float(
         error / in_service
     ) + 1e-11

@@ -436,6 +436,11 @@ def has_coverages(event: BasicEvent) -> bool:
     return bool(event.mechanism) or shares != (None, None, None)
 
 
+def is_priced(element: Element) -> bool:
+    prices = ("failure_cost", "downtime_cost", "cost", "renewal_cost", "holding_cost")
+    return any(getattr(element, price, 0) for price in prices)
+
+
 def is_parameter(element: Element) -> bool:
     if isinstance(element, Choice):
         return any(option.value is not None for option in element.options)

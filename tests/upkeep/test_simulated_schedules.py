@@ -9,13 +9,16 @@ from random_trees.cases import random_case
 from random_trees.schedules import SCHEDULED
 
 
+def valid_models(family, seeds):
+    for seed in range(seeds):
+        if treefall.check(model := random_case(family, seed).model).valid:
+            yield seed, model
+
+
 @pytest.mark.parametrize("family", [family.__name__ for family in SCHEDULED])
 def test_sampled_intervals_hold_the_chains_values(family):
     compared = 0
-    for seed in range(12):
-        model = random_case(family, seed).model
-        if not treefall.check(model).valid:
-            continue
+    for seed, model in valid_models(family, 12):
         asked = {"times": [1.0, 1.3], "unavailability": True, "max_states": 10_000}
         exact = treefall.solve(model, **asked)
         if not all(0.05 < point.value < 0.95 for point in (*exact.unavailability, *exact.unreliability)):
@@ -35,10 +38,7 @@ def test_sampled_intervals_hold_the_chains_values(family):
 @pytest.mark.parametrize("family", ["maintained", "tested", "stocked"])
 def test_sampled_counts_hold_the_chains_counts(family):
     compared = 0
-    for seed in range(4):
-        model = random_case(family, seed).model
-        if not treefall.check(model).valid:
-            continue
+    for seed, model in valid_models(family, 4):
         exact = treefall.costs(model, time=2.0)
         sampled = treefall.costs(model, time=2.0, method="simulation", confidence=1 - 1e-6, tolerance=0.9)
         for item, guess in zip(exact.items, sampled.items, strict=True):
@@ -53,10 +53,7 @@ def test_sampled_counts_hold_the_chains_counts(family):
 @pytest.mark.parametrize("family", ["maintained", "stocked"])
 def test_sampled_means_hold_the_chains_means(family):
     compared = 0
-    for seed in range(4):
-        model = random_case(family, seed).model
-        if not treefall.check(model).valid:
-            continue
+    for seed, model in valid_models(family, 4):
         exact = treefall.availability(model, mission_time=2.0)
         sampled = treefall.availability(
             model, mission_time=2.0, method="simulation", confidence=1 - 1e-6, tolerance=0.5

@@ -32,6 +32,13 @@ def pack_ints(values: ArrayLike) -> bytes:
     return np.asarray(values, dtype="<i4").tobytes()
 
 
+def row_keys(rows: Longs) -> list[bytes]:
+    """Each row as a dictionary key, in cells of 32 bits."""
+    return cast(
+        list[bytes], np.ascontiguousarray(rows, np.int32).view(f"V{4 * rows.shape[1]}").ravel().tolist()
+    )
+
+
 def unpack_floats(data: bytes) -> Floats:
     """A writable copy: Numba would compile each kernel again for read-only arrays."""
     return np.frombuffer(data, dtype="<f8").astype(np.float64)

@@ -54,9 +54,8 @@ def features_of(model: schema.Model) -> Features:
     planned = any(
         isinstance(each, schema.Maintenance) or getattr(each, "repair_time", None) for each in model.elements
     )
-    priced = ("failure_cost", "downtime_cost", "renewal_cost", "holding_cost", "cost")
     return Features(
-        costs=any(getattr(each, name, 0) for each in model.elements for name in priced),
+        costs=any(map(schema.is_priced, model.elements)),
         repair=planned
         or voted
         or any(event.repair or isinstance(event.law, laws.PeriodicTest) for event in events),

@@ -1,5 +1,6 @@
 """A continuous-time Markov chain, which the Markov service explores up to a budget of states."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -23,6 +24,7 @@ _COLUMNS_PER_CALL = 100_000
 _SMALL_CORE_EVENTS = 24
 # The chance of a slow step beside a fast one must not underflow.
 _LEAST_RATIO = 1e-250
+_FEW_PLACES = 600
 
 
 class MarkovChains:
@@ -64,6 +66,12 @@ def chain_problems(part: Part) -> Iterator[Problem]:
         yield part.origin.problem(f"{cause}, {advice}")
 
 
+def has_small_chain(part: Part) -> bool:
+    """Whether a schedule's chain is quick. It then goes first, as its error is bounded."""
+    places = math.prod(len(leaf.initial) for leaf in part.schedule.leaves) if part.schedule else 0
+    return places <= _FEW_PLACES / (10 if part.ages else 1)
+
+
 def _why_not_markovian(part: Part) -> str:
     cause = "cannot hold a probability that reads the time, nor a common cause's share of a proof test"
     if part.of_kind(Kind.LATCH):
@@ -74,18 +82,19 @@ def _why_not_markovian(part: Part) -> str:
 
 
 def _schedule_problems(part: Part) -> Iterator[Problem]:
-    schedule = part.schedule
-    for supply in schedule.supplies if schedule else ():
-        if schedule and not schedule.leaves[supply.orders[0]].is_markovian():
+    if not (schedule := part.schedule):
+        return
+    for supply in schedule.supplies:
+        if not schedule.leaves[supply.orders[0]].is_markovian():
             yield part.source(schedule.leaves[supply.users[0]].labels[0].node).origin.problem(
                 'no Markov chain can hold the fixed lead time of its stock; give the stock "stages"'
             )
-    for leaf in (leaf for leaf in schedule.leaves if leaf.labels) if schedule else ():
+    for leaf in (leaf for leaf in schedule.leaves if leaf.labels):
         node, origin = part.nodes[leaf.labels[0].node], part.source(leaf.labels[0].node).origin
         may_rest = node.dormancy != 1 or part.of_kind(*RESTRICTIONS)
         if not leaf.is_markovian():
             cause = "a fixed or lognormal repair time, or replacement by age"
-        elif schedule and node.law and (may_rest or not schedule.is_renewed_by_calendar(leaf)):
+        elif node.law and (may_rest or not schedule.is_renewed_by_calendar(leaf)):
             cause = "an ageing part that is renewed at random times, or that rests under a schedule"
         else:
             continue

@@ -1,12 +1,11 @@
 """The methods, and which of them a task goes to. One that declines or stalls hands over to the next."""
 
-import math
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from treefall.errors import ModelError, Problem
-from treefall_services.coordinator.methods.chain import MarkovChains
+from treefall_services.coordinator.methods.chain import MarkovChains, has_small_chain
 from treefall_services.coordinator.methods.closed_forms import ClosedForms
 from treefall_services.coordinator.methods.conditioning import Conditioning
 from treefall_services.coordinator.methods.envelopes import Envelopes
@@ -27,8 +26,6 @@ INTEGRALS = StaticTop(), Quadrature(), Conditioning()
 # For a schedule that no chain can hold.
 BEYOND_CHAINS = Renewal(), OVERHAUL, LeftToSimulation()
 BOUNDS = Envelopes(), FrequencyBound()
-# A schedule with at most so many combinations of places has a quick chain, whose error is bounded.
-_FEW_PLACES = 600
 
 # What `--method` allows. Simulation guarantees nothing, and is asked apart from these.
 FORCED: dict[str, Sequence[Method]] = {
@@ -50,11 +47,9 @@ def methods_for(task: Task, budget: Budget) -> Sequence[Method]:
     if budget.method and not (effort.nested and budget.method == "renewal"):
         return (CLOSED_FORMS, *FORCED[budget.method])
     if part.schedule:
-        places = math.prod(len(leaf.initial) for leaf in part.schedule.leaves)
-        is_small = places <= _FEW_PLACES / (10 if part.ages else 1) or budget.caps_chain
         if CHAINS.declines(task):
             return (CHAINS, *BEYOND_CHAINS)
-        return (CHAINS,) if is_small else (OVERHAUL, CHAINS)
+        return (CHAINS,) if has_small_chain(part) or budget.caps_chain else (OVERHAUL, CHAINS)
     if effort.nested:
         return (CLOSED_FORMS, *INTEGRALS, *([CHAINS] if question.is_plain and part.is_plain else []))
     if not effort.thorough or budget.caps_chain:

@@ -20,7 +20,7 @@ from treefall_services.coordinator.analyses.measures.mission import (
     mean_failure_frequency,
     mean_unavailability,
 )
-from treefall_services.coordinator.analyses.measures.periodic import PeriodicRegime
+from treefall_services.coordinator.analyses.measures.periodic import PERIOD_MEAN, PeriodicRegime
 from treefall_services.coordinator.analyses.standards.gauge import reciprocal
 from treefall_services.coordinator.combine.bands import Band
 from treefall_services.coordinator.combine.evaluator import Evaluator
@@ -143,9 +143,7 @@ class _Study:
             self._store(
                 lazily(partial(regime.mean, "working")), math.inf, _as_uptime, mean="steady_availability"
             )
-            self.omissions.append(
-                Problem("under a schedule, the steady state is the average over a period in the long run")
-            )
+            self.omissions.append(Problem(PERIOD_MEAN))
         else:
             ask = curves(self._evaluator, [math.inf], ["steady_unavailability"], ["steady_availability"])
             self._store(ask, math.inf, _as_steady_state)

@@ -53,11 +53,6 @@ def total_cost(*counts: Count, level: float = 0.0) -> solver_pb2.Estimate:
     return solver_pb2.Estimate(value=value, lower=least, upper=math.inf, confidence=confidence)
 
 
-def has_costs(prepared: Prepared) -> bool:
-    prices = ("failure_cost", "downtime_cost", "cost", "renewal_cost", "holding_cost")
-    return any(getattr(each, price, 0) for each in prepared.model.elements for price in prices)
-
-
 class CostLedger:
     """Counts each event that is repaired, maintained or has a cost, in the smallest core that holds it."""
 

@@ -14,6 +14,7 @@ from treefall.v1 import measures_pb2
 from treefall_services.coordinator.analyses.measures.frequency import frequency
 from treefall_services.coordinator.analyses.measures.levels import time_to_level
 from treefall_services.coordinator.analyses.measures.mttf import MeanTime
+from treefall_services.coordinator.analyses.measures.periodic_life import is_timed
 from treefall_services.coordinator.analyses.measures.scheduled_life import hazard_by_slope, residual_lives
 from treefall_services.coordinator.combine.bands import NEGLIGIBLE, Band
 from treefall_services.coordinator.combine.evaluator import Evaluator
@@ -54,14 +55,14 @@ def lifetime(
     plan = first_failure_plan(tree, number_of(tree, name), budget.disabled)
     evaluator = Evaluator(plan, dispatcher, budget)
     response = measures_pb2.LifetimeResponse(event=name, time_unit=prepared.model.time_unit)
-    is_timed = any(core.schedule and core.schedule.is_timed for core in plan.cores.values())
+    has_jumps = is_timed(plan) or end < math.inf
     # Slopes and differences lose digits.
     finer = Evaluator(plan, dispatcher, budget._replace(tolerance=max(budget.tolerance * 1e-4, 1e-11)))
-    notes = [Problem(_AT_ACTIONS)] * bool(times and (is_timed or end < math.inf))
+    notes = [Problem(_AT_ACTIONS)] * bool(times and has_jumps)
 
     hazard = _Hazard(evaluator, finer, times, end)
     asks: list[Callable[[], Finding]] = [hazard] if times else []
-    ages = dict.fromkeys(() if is_timed or end < math.inf else times)
+    ages = dict.fromkeys(() if has_jumps else times)
     asks += [partial(_residual_life, MeanTime(evaluator, age), age) for age in ages]
     asks += [partial(time_to_level, evaluator, level, end) for level in dict.fromkeys(request.levels)]
     figures, response.stop = tightest(evaluator, together(asks, budget.tolerance))

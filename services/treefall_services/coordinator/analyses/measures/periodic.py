@@ -35,6 +35,8 @@ _MOST_SHIFTS = 2000
 # Of the tanh-sinh rule for that.
 _STEP, _REACH = 1 / 32, 4.0
 
+PERIOD_MEAN = "under a schedule, the steady state is the average over a period in the long run"
+
 
 def _actions(part: Part) -> list[Action]:
     if isinstance(law := part.lifetime, ProofTested):

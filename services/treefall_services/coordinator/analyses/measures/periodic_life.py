@@ -14,7 +14,7 @@ from treefall_services.coordinator.combine.bands import Band
 from treefall_services.coordinator.combine.evaluator import Evaluation, Evaluator
 from treefall_services.coordinator.decompose.plan import Plan
 from treefall_services.coordinator.decompose.widening import as_one_part
-from treefall_services.coordinator.methods.chain import chain_problems
+from treefall_services.coordinator.methods.chain import chain_problems, has_small_chain
 from treefall_services.coordinator.methods.overhaul.cycles import cycle_of
 from treefall_services.parts.distributions.ageing import Ageing
 from treefall_services.parts.distributions.constant_rates import Erlang, TwoState
@@ -23,7 +23,7 @@ from treefall_services.parts.schedule import Calendar
 from treefall_services.parts.tasks import Question
 from treefall_services.support.arrays import Floats
 
-_FEW_PLACES, _MOST_LEGS = 600, 400
+_MOST_LEGS = 400
 # The periods end once R has fallen to this, or after 2 to this power.
 _DRAINED, _MOST_DOUBLINGS = 1e-13, 44
 # So many first periods are all integrated. Then each comes this many times later than the one before.
@@ -51,8 +51,7 @@ def plan_for_mean_life(plan: Plan) -> Plan:
         return as_one_part(plan) if unchained else plan
     whole, calendar = as_one_part(plan), _calendar(plan)
     (part,) = whole.parts
-    places = math.prod(len(leaf.initial) for leaf in part.schedule.leaves) if part.schedule else 0
-    is_direct = places <= _FEW_PLACES / (10 if part.ages else 1) or cycle_of(part) or len(plan.outputs) == 1
+    is_direct = has_small_chain(part) or part.derived(cycle_of) or len(plan.outputs) == 1
     legs = calendar.legs_per_period + calendar.legs_until(calendar.settled / calendar.ticks)
     is_periodic = calendar.period and legs <= _MOST_LEGS and all(map(_repeats_or_is_smooth, plan.parts))
     return plan if is_periodic and not is_direct else whole
@@ -63,7 +62,7 @@ def _repeats_or_is_smooth(part: Part) -> bool:
         return isinstance(law, TwoState | Erlang) or (
             isinstance(law, Ageing) and not len(law.breakpoints(math.inf))
         )
-    if not (schedule := part.schedule) or cycle_of(part):
+    if not (schedule := part.schedule) or part.derived(cycle_of):
         return True
     ageing = (leaf for leaf in schedule.leaves if leaf.labels and part.nodes[leaf.labels[0].node].law)
     return not any(chain_problems(part)) and all(

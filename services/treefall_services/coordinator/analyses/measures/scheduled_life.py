@@ -57,7 +57,7 @@ def hazard_by_slope(evaluator: Evaluator, times: Floats) -> Band:
 def residual_lives(evaluator: Evaluator, ages: Floats) -> tuple[Band, list[Problem]]:
     """The MTTF less the integral of R up to each age, over R there. Also the warnings. `ages` ascend."""
     plan = plan_for_mean_life(evaluator.plan)
-    is_chain = plan is not evaluator.plan and not cycle_of(plan.parts[0])
+    is_chain = plan is not evaluator.plan and not plan.parts[0].derived(cycle_of)
     if is_chain and len(plan.parts[0].events) > _MOST_EVENTS and not evaluator.budget.max_states:
         cause = f"under a schedule it needs one chain for the tree, which has over {_MOST_EVENTS} events"
         raise ModelError(Problem(f"{cause}; give --max-states to try"))

@@ -8,9 +8,9 @@ from itertools import product
 
 from treefall import wire
 from treefall.errors import ModelError, Problem
-from treefall.model import Choice, Model
+from treefall.model import Choice, Model, is_priced
 from treefall.v1 import solver_pb2, studies_pb2
-from treefall_services.coordinator.analyses.measures.ledger import CostLedger, has_costs, total_cost
+from treefall_services.coordinator.analyses.measures.ledger import CostLedger, total_cost
 from treefall_services.coordinator.analyses.standards.studies import require_risk, risk_gauge
 from treefall_services.coordinator.analyses.studies.risk import solve_risk
 from treefall_services.coordinator.methods.method import Resources
@@ -50,7 +50,7 @@ def design(
         if (key := frozenset(present.items())) not in designs:
             risk, estimate, stop, doubts = _solved(prepared, request, work, dispatcher)
             cost = _cost(prepared, choices, present)
-            if has_costs(prepared):
+            if any(map(is_priced, prepared.model.elements)):
                 if math.isinf(risk.time):
                     raise ModelError(Problem("the cost of upkeep needs a length of time; give one (--time)"))
                 ledger = CostLedger(prepared, Resources(dispatcher, read_budget(request.budget)))

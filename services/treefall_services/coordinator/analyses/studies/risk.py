@@ -6,7 +6,7 @@ from typing import NamedTuple
 from treefall.errors import ModelError, Problem
 from treefall.v1 import solver_pb2, studies_pb2
 from treefall_services.coordinator.analyses.measures.curves import curves
-from treefall_services.coordinator.analyses.measures.periodic import PeriodicRegime
+from treefall_services.coordinator.analyses.measures.periodic import PERIOD_MEAN, PeriodicRegime
 from treefall_services.coordinator.combine.evaluator import Evaluator
 from treefall_services.coordinator.combine.figures import Reported
 from treefall_services.coordinator.combine.tightening import tightest
@@ -17,8 +17,6 @@ from treefall_services.coordinator.prepare.lowering.missions import drop_repeate
 from treefall_services.coordinator.prepare.preparation import Prepared
 from treefall_services.coordinator.prepare.trees.naming import number_of
 from treefall_services.serving.dispatcher import Dispatcher
-
-_PERIOD_MEAN = "under a schedule, the steady state is the average over a period in the long run"
 
 
 class SolvedRisk(NamedTuple):
@@ -64,7 +62,7 @@ def solve_risk(
     if like:
         evaluator.solver.inherit(like.solver)
     if not times and (regime := PeriodicRegime(evaluator)).periodic:
-        ask, notes = regime.mean("failed"), [Problem(_PERIOD_MEAN)]
+        ask, notes = regime.mean("failed"), [Problem(PERIOD_MEAN)]
     else:
         ask = curves(evaluator, [time], ["mean"], [])
         notes = prepared.one_instant() * bool(risk.unavailability or incoherent)

@@ -12,7 +12,7 @@ from treefall_services.parts.kinds import RESTRICTIONS
 from treefall_services.parts.part import NONE, Part
 from treefall_services.parts.schedule import NO_ACTION
 from treefall_services.serving.work import Work
-from treefall_services.support.arrays import FAILED, UNKNOWN, Bytes, Flags, Floats, Longs
+from treefall_services.support.arrays import FAILED, UNKNOWN, Bytes, Flags, Floats, Longs, row_keys
 
 # Each batch expands the states that weigh at least this share of the heaviest one waiting.
 _BAR = 1 / 30
@@ -74,8 +74,7 @@ class _Search:
         """NONE for a state in which all has been decided."""
         numbers = np.full(len(rows), NONE)
         is_open = ~(rows[:, self._outputs] & DOWN).all(axis=1) if self._outputs else slice(None)
-        packed = np.ascontiguousarray(rows[is_open], np.int32)
-        keys, known = packed.view(f"V{4 * rows.shape[1]}").ravel().tolist(), self._numbers
+        keys, known = row_keys(rows[is_open]), self._numbers
         for key in keys:
             if key not in known:
                 known[key] = len(self.keys)
@@ -252,12 +251,10 @@ def counts_of(steps: Steps, states: States) -> Counts:
             rates[NONE][: len(rows), 2 * index + 1] = rows[:, table.number] & DOWN
         for move in (move for move in table.leaf.moves if move.fires != NO_ACTION):
             firing[:, move.fires] += move.rates[0] * (rows[:, table.column] == move.source)
-    for column, (index, action) in enumerate(services, 2 * len(steps.leaves)):
-        table, served = steps.leaves[index], np.zeros(len(rows))
-        for jump in (jump for jump in table.leaf.jumps if jump.action == action and jump.serves):
-            served += jump.chance * (rows[:, table.column] == jump.source) * steps.is_called_for(rows, action)
+    served = np.s_[: len(rows), 2 * len(steps.leaves) :]
+    for action in {action for _, action in services}:
         if action in jumps:
-            jumps[action][: len(rows), column] = served
+            jumps[action][served] = steps.work_at(rows, action)
         else:
-            rates[NONE][: len(rows), column] = served * firing[:, action]
+            rates[NONE][served] += steps.work_at(rows, action) * firing[:, [action]]
     return Counts(rates, jumps)

@@ -11,7 +11,7 @@ from treefall_services.dynamics.instants import unbranched
 from treefall_services.dynamics.schedule import Steps
 from treefall_services.parts.schedule import Action, Holding, Jump, Leaf, Move, Schedule
 from treefall_services.serving.work import Work
-from treefall_services.support.arrays import EPSILON, Longs
+from treefall_services.support.arrays import EPSILON, Longs, row_keys
 from treefall_services.workers.cores import read_part
 from treefall_services.workers.markov.sequences.automaton import Automaton, Fault
 
@@ -110,7 +110,7 @@ class PhasedAutomaton(Automaton):
         return rows
 
     def _numbered(self, rows: Longs) -> list[int]:
-        keys = np.ascontiguousarray(rows, np.int32).view(f"V{4 * rows.shape[1]}").ravel().tolist()
+        keys = row_keys(rows)
         fresh = {key: place for place, key in enumerate(keys) if key not in self._numbers}
         self._numbers |= {key: number for number, key in enumerate(fresh, len(self._keys))}
         self._keys += fresh

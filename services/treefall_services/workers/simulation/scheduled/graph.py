@@ -17,7 +17,7 @@ from treefall_services.dynamics.schedule import Moves, Steps
 from treefall_services.parts.part import NONE
 from treefall_services.parts.samples import FAILED_ROW, FIRST_OWN_ROW, WORKING_ROW
 from treefall_services.parts.schedule import AGE_LIMIT, EXPONENTIAL, NO_ACTION
-from treefall_services.support.arrays import Flags, Floats, Longs
+from treefall_services.support.arrays import Flags, Floats, Longs, row_keys
 
 # The triggers of clocked leaf c are CLOCKS * c plus these. Trigger 0 is that of the constant rates.
 LIFE, JOB, LIMIT, CLOCKS = 1, 2, 3, 3
@@ -94,7 +94,7 @@ class StateGraph:
     def number(self, rows: Longs) -> Longs:
         """Adds those that are new."""
         known, before = self._numbers, len(self._numbers)
-        keys = np.ascontiguousarray(rows, np.int32).view(f"V{4 * rows.shape[1]}").ravel().tolist()
+        keys = row_keys(rows)
         numbers = np.array([known.setdefault(key, len(known)) for key in keys], np.int64)
         distinct, firsts = np.unique(numbers, return_index=True)
         if len(known) > before:

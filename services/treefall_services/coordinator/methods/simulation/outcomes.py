@@ -80,8 +80,7 @@ class Outcomes:
             yield from series.start_crude(max(self._experiment.wanted_hits / 2, _FIRST_RUNS))
         if self._certain_at_zero:
             self._owners[0] = -1
-        if not self._part.schedule:
-            yield from self._find_biases()
+        yield from self._find_biases()
         while not self._experiment.exhausted:
             widths = [self._width(number) for number in range(len(self._series))]
             if max(widths, default=0.0) <= self._effort.tolerance:

@@ -133,7 +133,10 @@ class RunSeries:
             return False
         self._bias, self.largest_estimate, self._experiment.biased = found.bias, found.largest_estimate, True
         # At a loose tolerance, more runs than it needs still come cheap, and show the tail of the weights.
-        hits = max(self._experiment.wanted_hits / 2, 1000)
+        # Under a schedule, that tail is a fault that meets an action, and a whole round is spent on it.
+        hits = (
+            math.inf if self._experiment.task.part.schedule else max(self._experiment.wanted_hits / 2, 1000)
+        )
         yield from self._start(found.run_work, hits * max(found.relative_variance, 1.0))
         return True
 

@@ -6,6 +6,7 @@ its rate, and a way has *branches*, one of which is drawn by its chance.
 """
 
 from collections.abc import Iterator
+from copy import deepcopy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -71,9 +72,17 @@ class StateGraph:
         self._numbers: dict[bytes, int] = {}
         self._arrays: dict[str, NDArray[Any]] = {}
         self.sizes = dict.fromkeys(("rows", *GraphArrays._fields), 0)
+        self._append(targets=np.empty(0, np.int64), chances=np.empty(0))
+        self._append(renewed=np.empty((0, len(self.clocked)), bool), gains=np.empty((0, self.counters)))
 
     def arrays(self) -> GraphArrays:
         return GraphArrays(*map(self._filled, GraphArrays._fields))
+
+    def rows(self) -> Longs:
+        return self._filled("rows")
+
+    def copy(self) -> "StateGraph":
+        return deepcopy(self, {id(self._steps): self._steps})
 
     def cells(self) -> int:
         return sum(self._filled(name).size for name in self._arrays)
@@ -209,7 +218,7 @@ class StateGraph:
                 yield own, steps.act(rows[own], action), steps.work_at(rows[own], action)
 
     def _gains(self, before: Longs, after: Longs, work: Floats) -> Floats:
-        """The lanes count the output's failures, which can span several branches."""
+        """Runs count the output's failures, which can span several branches."""
         gains = np.zeros((len(after), self.counters))
         if self.counters:
             for index, table in enumerate(self._steps.leaves):

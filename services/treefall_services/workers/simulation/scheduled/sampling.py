@@ -1,23 +1,27 @@
 """Answers one call on a core with a schedule."""
 
+import hashlib
 import math
 
 import numpy as np
 
-from treefall.v1.simulation_pb2 import SimulateRequest, SimulateResponse
-from treefall_services.dynamics.instants import Branches, unbranched
+from treefall.v1.simulation_pb2 import SamplingBias, SimulateRequest, SimulateResponse
 from treefall_services.dynamics.schedule import Steps
 from treefall_services.parts.distributions.hazard_tables import hazard_table
 from treefall_services.parts.part import NONE, Part
-from treefall_services.parts.samples import FIRST_OWN_ROW, Moments, moments_of
+from treefall_services.parts.samples import FAILED_ROW, FIRST_OWN_ROW, Moments, moments_of
 from treefall_services.parts.schedule import Calendar
 from treefall_services.serving.work import Work
 from treefall_services.support.arrays import EPSILON, Floats, Longs, pack_floats
+from treefall_services.support.cache import Cache
 from treefall_services.workers.cores import require
 from treefall_services.workers.simulation.hazards import knots_of
-from treefall_services.workers.simulation.plans import COUNTS, LIFETIME, OUTCOMES, RATES
-from treefall_services.workers.simulation.scheduled import lanes as kernel
-from treefall_services.workers.simulation.scheduled.graph import StateGraph, with_rest
+from treefall_services.workers.simulation.plans import COUNTS, FAILED_SIDE, LIFETIME, OUTCOMES, RATES
+from treefall_services.workers.simulation.scheduled.graph import StateGraph
+from treefall_services.workers.simulation.scheduled.guide import Guide, find_guide
+from treefall_services.workers.simulation.scheduled.lanes import CLOCK, JOB_SHEET, LAW, SLOT, Lanes
+from treefall_services.workers.simulation.scheduled.starts import drawn_starts
+from treefall_services.workers.simulation.scheduled.stepping import advance
 
 COUNTING = (COUNTS, RATES)
 _MOST_STEPS, _STEPS_AT_ONCE = 200_000, 1_000_000
@@ -26,24 +30,32 @@ _LANES, _MOST_BATCH_RUNS, _SUMS_AT_ONCE = 4096, 10**8, 4_000_000
 _EAGER_CELLS, _EAGER_ROUNDS = 300_000, 20
 # The work of a step, and what each clock or counter adds; of a round, for each leaf; and of a cell found.
 _STEP_WORK, _CLOCK_WORK, _ROUND_WORK, _CELL_WORK = 0.5, 0.05, 2000, 0.3
+# Under a guide: the slots and the lanes; and the factors on the steps of a run, and on the work of a step.
+_DEPTH, _GUIDED_LANES, _GUIDED_STEPS, _GUIDED_WORK = 100, 512, 10, 2
+# A pilot ends once this many of its batches have failed.
+_PILOT_BATCHES, _PILOT_HITS = 64, 32
+
+_guides: Cache[Guide] = Cache()
 
 
 def simulate_scheduled(part: Part, request: SimulateRequest, times: Floats, work: Work) -> SimulateResponse:
-    """A search finds no bias."""
     require(
         request.goal in (OUTCOMES, LIFETIME, *COUNTING),
         "under a schedule, runs give outcomes, lifetimes or counts",
     )
     if request.HasField("search"):
-        return SimulateResponse(work=1.0)
+        return _pilot(part, request, times, work)
     job = request.runs
     require(job.batch_runs <= _MOST_BATCH_RUNS, "there are too many runs in a batch")
     sampler = _Sampler(part, request, times, work)
+    require(not job.HasField("bias") or sampler.take_guide(), "a search finds no bias for these runs")
     group = max(min(_SUMS_AT_ONCE // (len(times) * sampler.rows), _SUMS_AT_ONCE // job.batch_runs), 1)
     moments = np.zeros((3, 0, len(times)))
     for first in range(0, job.batches, group):
         found = moments_of(
-            sampler.sums(job.first_run + first * job.batch_runs, min(group, job.batches - first))
+            sampler.sums(
+                job.first_run + first * job.batch_runs, min(group, job.batches - first), job.batch_runs
+            )
         )
         earlier = np.pad(moments, ((0, 0), (0, len(found.sums) - moments.shape[1]), (0, 0)))
         moments = np.array(found.merged(Moments(*earlier)))
@@ -52,6 +64,27 @@ def simulate_scheduled(part: Part, request: SimulateRequest, times: Floats, work
     return SimulateResponse(
         runs=runs, work=sampler.spent, sums=sums, norms=norms, peaks=peaks, outcomes=words
     )
+
+
+def _pilot(part: Part, request: SimulateRequest, times: Floats, work: Work) -> SimulateResponse:
+    """The bias is empty, since any worker can find the same guide again."""
+    sampler, response = _Sampler(part, request, times, work), SimulateResponse(work=1.0)
+    if request.side != FAILED_SIDE or not sampler.take_guide():
+        return response
+    batch_runs = 1
+    while not response.HasField("bias") and sampler.spent < request.search.max_work / 4:
+        before, runs = sampler.spent, _PILOT_BATCHES * batch_runs
+        sums = sampler.sums(response.runs, _PILOT_BATCHES, batch_runs)[:, :, -1]
+        hits = sums[:, -2] if request.goal in COUNTING else sums[:, FAILED_ROW]
+        response.runs += runs
+        if np.count_nonzero(hits) >= (_PILOT_HITS if sampler.spent < request.search.max_work / 16 else 1):
+            response.bias.CopyFrom(SamplingBias())
+            response.run_work = (sampler.spent - before) / runs
+            response.largest_estimate = hits.sum() / runs
+            response.relative_variance = batch_runs * np.var(hits / hits.mean())
+        batch_runs *= 4
+    response.work = sampler.spent
+    return response
 
 
 class _Sampler:
@@ -66,30 +99,50 @@ class _Sampler:
         clocked = [steps.leaves[index] for index in self.graph.clocked]
         tables = {t.node.law: hazard_table(t.node.law, times[-1:])[1:] for t in clocked if t.node.law}
         ends = dict(zip(tables, np.cumsum([len(ages) for ages, _ in tables.values()]), strict=True))
-        self._knots, self._laws = knots_of(tables.values()), np.zeros(len(clocked), kernel.LAW)
+        self._knots, self._laws = knots_of(tables.values()), np.zeros(len(clocked), LAW)
         for law, table in zip(self._laws, clocked, strict=True):
             law["spread"], law["limit"] = table.leaf.spread, table.leaf.age_limit
             if own := table.node.law:
                 law["law"], law["law_end"] = ends[own] - len(tables[own][0]), ends[own]
         self._calendar = Calendar(steps.schedule.actions)
+        self._guide: Guide | None = None
+
+    def take_guide(self) -> bool:
+        """False if none can be found. What it costs is not counted, as that depends on the cache."""
+        request, horizon = self._request, float(self._times[-1])
+        if self._goal == LIFETIME or not 0 < horizon < math.inf:
+            return False
+        described = SimulateRequest(core=request.core, goal=request.goal, times=request.times[-8:])
+        key = hashlib.sha256(described.SerializeToString(deterministic=True)).digest()
+        if (guide := _guides.get(key)) is None:
+            at_times = self._goal == OUTCOMES and not self._stops
+            if not (guide := find_guide(self._steps, self.graph, horizon, self._work, at_times=at_times)):
+                return False
+            size = 16 * guide.graph.cells() + guide.importance.nbytes
+            _guides.put(key, guide, size=size, capacity=self._work.caps.cache_memory)
+        self._guide, self.graph = guide, guide.graph.copy()
+        return True
 
     @property
     def rows(self) -> int:
         return FIRST_OWN_ROW + len(self.graph.words) + self.graph.counters
 
-    def sums(self, first_run: int, batches: int) -> Floats:
+    def sums(self, first_run: int, batches: int, batch_runs: int) -> Floats:
         """By batches, rows and times."""
-        graph, lanes = self.graph, self._lanes(first_run, batches)
+        graph, lanes = self.graph, self._lanes(first_run, batches, batch_runs)
         step_work = _STEP_WORK + _CLOCK_WORK * (
             2 * len(graph.clocked) + len(graph.actions) + graph.counters / 2
         )
-        known = graph.cells()
-        while lanes.sheet["made"][0] < len(lanes.starts) or (lanes.lanes["state"] != NONE).any():
+        step_work, known = step_work * (_GUIDED_WORK if self._guide else 1), graph.cells()
+        while (
+            lanes.sheet["made"][0] < len(lanes.starts)
+            or (lanes.slots["state"][:: lanes.sheet["depth"][0]] != NONE).any()
+        ):
             self._work.check()
-            if extra := FIRST_OWN_ROW + len(graph.words) - lanes.changes.shape[1]:
-                lanes = lanes._replace(changes=np.pad(lanes.changes, ((0, 0), (0, extra), (0, 0))))
-            self.spent += step_work * kernel.advance(graph.arrays(), lanes, _STEPS_AT_ONCE)
-            ways = np.unique(lanes.lanes["way"][lanes.lanes["way"] != NONE])
+            if extra := FIRST_OWN_ROW + len(graph.words) - lanes.outcomes.shape[1]:
+                lanes = lanes._replace(outcomes=np.pad(lanes.outcomes, ((0, 0), (0, extra), (0, 0))))
+            self.spent += step_work * advance(graph.arrays(), lanes, _STEPS_AT_ONCE)
+            ways = np.setdiff1d(lanes.slots["way"][lanes.tops], [NONE])
             if len(ways := ways[graph.arrays().reach[ways, 0] == NONE]):
                 graph.follow(ways)
                 self.spent += _ROUND_WORK * len(self._steps.leaves)
@@ -97,59 +150,51 @@ class _Sampler:
             if 32 * graph.cells() > self._work.caps.max_memory:
                 lanes.sheet["most_steps"] = 0
         self.spent += _CELL_WORK * (
-            graph.cells() - known + lanes.changes.size + lanes.counts.size + len(lanes.starts)
+            graph.cells() - known + lanes.outcomes.size + lanes.counts.size + len(lanes.starts)
         )
-        return np.concatenate([lanes.changes.cumsum(axis=2)[:, :, :-1], lanes.counts], axis=1)
+        outcomes = lanes.outcomes if self._guide else lanes.outcomes.cumsum(axis=2)
+        return np.concatenate([outcomes[:, :, :-1], lanes.counts], axis=1)
 
-    def _lanes(self, first_run: int, batches: int) -> kernel.Lanes:
-        graph, batch_runs = self.graph, self._request.runs.batch_runs
-        starts = self._starts(batches * batch_runs, np.random.default_rng([self._request.stream, first_run]))
+    def _lanes(self, first_run: int, batches: int, batch_runs: int) -> Lanes:
+        graph, guide, stream = self.graph, self._guide, self._request.stream
+        starts, weights = self._starts(batches * batch_runs, np.random.default_rng([stream, first_run]))
         for _ in range(_EAGER_ROUNDS):
-            graph.follow(
-                ways := graph.unfollowed()[
-                    : max(_EAGER_CELLS - graph.cells(), 0) // self._steps.instants.width
-                ]
-            )
-            if not len(ways):
+            room = max(_EAGER_CELLS - graph.cells(), 0) // self._steps.instants.width
+            if not len(ways := graph.unfollowed()[:room]):
                 break
-        lanes, sheet = np.zeros(min(_LANES, len(starts)), kernel.LANE), np.zeros(1, kernel.JOB_SHEET)
-        lanes["stream"], lanes["state"], lanes["way"] = self._request.stream, NONE, NONE
-        sheet[0] = self._goal, first_run, 0, batch_runs, _MOST_STEPS, self._calendar.ticks
+            graph.follow(ways)
+        depth, count = (_DEPTH, _GUIDED_LANES) if guide else (1, _LANES)
+        slots, sheet = np.zeros(depth * min(count, len(starts)), SLOT), np.zeros(1, JOB_SHEET)
+        slots["stream"], slots["state"], slots["way"], slots["trigger"] = stream, NONE, NONE, NONE
+        most_steps = _MOST_STEPS * (_GUIDED_STEPS if guide else 1)
+        sheet[0] = self._goal, first_run, 0, batch_runs, most_steps, depth, self._calendar.ticks
         ticks = [(first, every or math.inf) for first, every in self._calendar.timed.values()]
-        return kernel.Lanes(
-            lanes,
-            np.zeros((len(lanes), len(self._laws)), kernel.CLOCK),
-            np.zeros((len(lanes), len(ticks))),
+        return Lanes(
+            slots,
+            np.arange(0, len(slots), depth),
+            np.zeros((len(slots), len(self._laws)), CLOCK),
+            np.zeros((len(slots), len(ticks))),
             self._laws,
             self._knots,
             np.array(ticks, float).reshape(-1, 2),
             self._times,
             starts,
+            weights,
+            guide.importance if guide else np.empty((0, 1)),
+            guide.spans if guide else np.empty(0),
             sheet,
             np.zeros((batches, FIRST_OWN_ROW, len(self._times) + 1)),
             np.zeros((batches, graph.counters, len(self._times))),
         )
 
-    def _starts(self, runs: int, random: np.random.Generator) -> Longs:
-        """Failures at time 0 are drawn leaf by leaf, for all runs at once, and are then one step."""
-        steps, owners = self._steps, np.zeros(runs, np.int64)
-        rows = rest = steps.instants.at_rest()
-        for table in steps.leaves:
-            rows, owners = _picked(steps.drawn(unbranched(rows), table), rows, owners, random)
-        rest = rest.repeat(len(rows), axis=0)
-        rows, owners = _picked(steps.settle(rest, unbranched(rows)), rest, owners, random)
-        rows[:, steps.marks] = 0
-        self.spent += _CELL_WORK * rows.size
-        return self.graph.number(rows)[owners]
-
-
-def _picked(
-    branches: Branches, rows: Longs, owners: Longs, random: np.random.Generator
-) -> tuple[Longs, Longs]:
-    """Each run is in the row of its owner, and takes one of its branches. Returns the same for those."""
-    after, _, chances = with_rest(branches, rows)
-    if len(after) == len(rows):
-        return after, owners
-    picks = np.searchsorted(np.cumsum(chances), owners + random.random(len(owners))).clip(max=len(after) - 1)
-    taken = np.bincount(picks, minlength=len(after)) > 0
-    return after[taken], (np.cumsum(taken) - 1)[picks]
+    def _starts(self, runs: int, random: np.random.Generator) -> tuple[Longs, Floats]:
+        """With their weights. Under a guide, half of them are drawn by their importance."""
+        states, draws, drawn = drawn_starts(self._steps, self.graph, runs, random)
+        self.spent += _CELL_WORK * len(draws) * self._steps.instants.width
+        if not self._guide or len(self._guide.starts.states) == 1:
+            return states, np.ones(runs)
+        likely, importance = self._guide.starts, self._guide.first_importance
+        shares, aimed = likely.chances * importance[likely.states], random.random(runs) < 0.5
+        states[aimed] = random.choice(likely.states, aimed.sum(), p=shares / shares.sum())
+        is_likely = aimed | np.array([draw in likely.draws for draw in draws])[drawn]
+        return states, 2 / (1 + is_likely * importance[states * is_likely] / shares.sum())

@@ -70,12 +70,19 @@ def all_recover(part: Part) -> bool:
     return all(recovery_rate(node) for node in part.nodes if node.rate or node.machine)
 
 
+def fatal_nodes(part: Part) -> set[int]:
+    """Those whose failure is one of the first output."""
+    nodes = part.nodes
+    return closure(
+        part.outputs[:1], lambda n: nodes[n].inputs * (nodes[n].is_or() or nodes[n].kind == Kind.LATCH)
+    )
+
+
 def regenerates(part: Part) -> bool:
     """Whether it is as new whenever all its leaves are at rest, until its only output first fails."""
     if part.schedule:
         return False
-    nodes, output = part.nodes, part.outputs[0]
-    fatal = closure([output], lambda n: nodes[n].inputs * (nodes[n].is_or() or nodes[n].kind == Kind.LATCH))
+    nodes, fatal = part.nodes, fatal_nodes(part)
     for number, node in enumerate(nodes):
         remembers = node.kind in DYNAMIC and node.kind != Kind.SPARE and number not in fatal
         if remembers or node.kind in (*PRIORITY, Kind.NOT) or node.chance or node.phases > 1:

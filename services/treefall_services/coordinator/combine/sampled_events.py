@@ -7,10 +7,8 @@ import numpy as np
 from treefall_services.coordinator.methods.method import Resources
 from treefall_services.coordinator.methods.simulation import Simulation
 from treefall_services.coordinator.methods.simulation.events import (
-    MOST_WATCHED,
     JointSample,
     sample_events,
-    sample_scheduled_events,
 )
 from treefall_services.coordinator.prepare.budget import SAMPLED_TOLERANCE
 from treefall_services.parts.outcomes import Table
@@ -44,14 +42,9 @@ def sample_core(core: Part, question: Question, level: float, resources: Resourc
     task = Task(
         core, question, Effort(1, budget.tolerance if budget.confidence else SAMPLED_TOLERANCE, level)
     )
-    if (
-        (core.schedule and len(core.events) > MOST_WATCHED)
-        or len(core.outputs) > 1
-        or budget.method not in ("", "simulation")
-        or Simulation().declines(task)
-    ):
+    if len(core.outputs) > 1 or budget.method not in ("", "simulation") or Simulation().declines(task):
         return None
-    found = (sample_scheduled_events if core.schedule else sample_events)(task, resources)
+    found = sample_events(task, resources)
     if not found.output.sound.all():
         return None
     return CoreSample(

@@ -21,6 +21,7 @@ from treefall_services.workers.cores import require
 from treefall_services.workers.simulation.layout import Layout
 
 OUTCOMES, LIFETIME, CYCLE, EVENTS, COUNTS, RATES = map(int, simulation_pb2.SimulationGoal.values())
+COUNTING = (COUNTS, RATES)
 BOTH_SIDES, WORKING_SIDE, FAILED_SIDE = map(int, simulation_pb2.SimulationSide.values())
 
 MOST_EXCURSIONS = 100_000

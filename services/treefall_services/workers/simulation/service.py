@@ -16,8 +16,15 @@ from treefall_services.support.arrays import Floats, pack_floats, unpack_floats
 from treefall_services.support.cache import Cache
 from treefall_services.workers.cores import check_core, read_part, require
 from treefall_services.workers.schedules import read_scheduled
-from treefall_services.workers.simulation.plans import CYCLE, EVENTS, FAILED_SIDE, OUTCOMES, read_bias
-from treefall_services.workers.simulation.scheduled.sampling import COUNTING, simulate_scheduled
+from treefall_services.workers.simulation.plans import (
+    COUNTING,
+    CYCLE,
+    EVENTS,
+    FAILED_SIDE,
+    OUTCOMES,
+    read_bias,
+)
+from treefall_services.workers.simulation.scheduled.sampling import simulate_scheduled
 from treefall_services.workers.simulation.scores import POINTS, STEPS, new_scores, row_count
 from treefall_services.workers.simulation.simulator import SimulatedPart, Simulator
 from treefall_services.workers.simulation.tuning import BiasSearch

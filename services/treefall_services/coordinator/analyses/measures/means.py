@@ -15,12 +15,8 @@ from treefall_services.coordinator.combine.evaluator import Evaluator
 from treefall_services.coordinator.combine.figures import Reported
 from treefall_services.coordinator.combine.tightening import BUDGET, CONVERGED, Finding, Progress, tightest
 from treefall_services.coordinator.decompose.widening import as_one_part
-from treefall_services.coordinator.methods.simulation.counts import (
-    OUTPUT_DOWN_TIME,
-    OUTPUT_FAILURES,
-    SampledCounts,
-    sampled_counts,
-)
+from treefall_services.coordinator.methods.simulation.counters import OUTPUT_SUMS
+from treefall_services.coordinator.methods.simulation.counts import SampledCounts, sampled_counts
 from treefall_services.coordinator.prepare.budget import SAMPLED_TOLERANCE
 from treefall_services.coordinator.prepare.trees.tree import Event
 
@@ -105,13 +101,12 @@ class TimeMeans:
     def _sample(self, until: float) -> SampledCounts:
         if until not in self._sampled:
             (whole,) = as_one_part(self._evaluator.plan).cores.values()
-            sums = [[OUTPUT_DOWN_TIME], [OUTPUT_FAILURES]]
             budget, resources = self._evaluator.budget, self._evaluator.resources
             if budget.confidence and math.isinf(until):
                 # The mean down time is the quotient of both.
                 resources = resources._replace(budget=budget._replace(tolerance=budget.tolerance / 2))
             # A share is left for the costs that an outage is added to.
-            found = sampled_counts(whole, until, sums, np.eye(2), resources, shares=4)
+            found = sampled_counts(whole, until, OUTPUT_SUMS, np.eye(2), resources, shares=4)
             self.warnings += (Problem(doubt, element=whole.origin.name) for doubt in found.doubts)
             self._sampled[until] = found
         return self._sampled[until]

@@ -4,7 +4,8 @@ series     runs under one bias, and the rounds in which they are asked for
 intervals  confidence limits from their sums
 outcomes   the distribution of the outputs at each time
 mean_time  the mean time to the first failure
-counts     faults, down time and work under a schedule
+counts     faults, down time and work under a schedule, from the runs of `counters`
+long_run   how long those runs must be
 events     the output together with each event, for importance
 
 What is asked next depends only on the answers so far, never on the clock or the workers. So a seed fixes
@@ -81,9 +82,10 @@ def _answer(experiment: Experiment, outcomes: Outcomes, mean: SampledMeanTime | 
     part, question, _ = experiment.task
     estimates, limits, doubts = outcomes.tables()
     mean_time, more_doubts = mean.result() if mean else (None, [])
+    technique = "splitting" if part.schedule else "importance sampling"
     return Answer(
         Table(np.full((1, len(part.outputs)), UNKNOWN, np.uint8), np.ones((1, len(question.times)))),
-        "simulation (importance sampling)" if experiment.biased else "simulation (crude runs)",
+        f"simulation ({technique if experiment.biased else 'crude runs'})",
         error_kind=ErrorKind.SAMPLED,
         size=experiment.runs,
         truncated=True,

@@ -19,6 +19,7 @@ from treefall_services.parts.part import NONE
 from treefall_services.parts.samples import FAILED_ROW, FIRST_OWN_ROW, WORKING_ROW
 from treefall_services.parts.schedule import AGE_LIMIT, EXPONENTIAL, NO_ACTION
 from treefall_services.support.arrays import Flags, Floats, Longs, row_keys
+from treefall_services.workers.simulation.plans import COUNTING, EVENTS
 
 # The triggers of clocked leaf c are CLOCKS * c plus these. Trigger 0 is that of the constant rates.
 LIFE, JOB, LIMIT, CLOCKS = 1, 2, 3, 3
@@ -59,13 +60,14 @@ def with_rest(branches: Branches, rows: Longs) -> Branches:
 
 
 class StateGraph:
-    """If `counting`, the counters are the schedule's, and then the first output's failures and down time."""
+    """The counters are the goal's own rows, as `simulation.proto` lists them."""
 
-    def __init__(self, steps: Steps, *, stops: bool, counting: bool) -> None:
-        self._steps, self._stops = steps, stops
+    def __init__(self, steps: Steps, goal: int, *, stops: bool) -> None:
+        self._steps, self._stops, self._counting = steps, stops, goal in COUNTING
         self.clocked = [n for n, t in enumerate(steps.leaves) if t.node.law or not t.leaf.is_markovian()]
         self.actions = [n for n, action in enumerate(steps.schedule.actions) if action.first]
-        self.counters = counting * (2 * len(steps.leaves) + len(steps.schedule.services()) + 2)
+        self._gained = self._counting * (2 * len(steps.leaves) + len(steps.schedule.services()) + 2)
+        self.counters = 3 * len(steps.part.events) if goal == EVENTS else self._gained
         # With several outputs, the outcomes that have rows of their own.
         self.words: dict[int, int] = {}
         self._first_action = 1 + CLOCKS * len(self.clocked)
@@ -73,7 +75,7 @@ class StateGraph:
         self._arrays: dict[str, NDArray[Any]] = {}
         self.sizes = dict.fromkeys(("rows", *GraphArrays._fields), 0)
         self._append(targets=np.empty(0, np.int64), chances=np.empty(0))
-        self._append(renewed=np.empty((0, len(self.clocked)), bool), gains=np.empty((0, self.counters)))
+        self._append(renewed=np.empty((0, len(self.clocked)), bool), gains=np.empty((0, self._gained)))
 
     def arrays(self) -> GraphArrays:
         return GraphArrays(*map(self._filled, GraphArrays._fields))
@@ -166,10 +168,14 @@ class StateGraph:
 
     def _held(self, rows: Longs) -> Floats:
         held = np.zeros((len(rows), self.counters))
-        if self.counters:
+        output = rows[:, self._steps.part.outputs[:1]] & DOWN
+        if self.counters and not self._counting:
+            events = rows[:, self._steps.part.events] & DOWN
+            held[:, 0::3], held[:, 1::3], held[:, 2::3] = events * output, (1 - events) * output, events
+        elif self.counters:
             for index, table in enumerate(self._steps.leaves):
                 held[:, 2 * index + 1] = rows[:, table.number] & DOWN if table.labels else 0
-            held[:, -1] = rows[:, self._steps.part.outputs[0]] & DOWN
+            held[:, -1:] = output
         return held
 
     def unfollowed(self) -> Longs:
@@ -199,7 +205,7 @@ class StateGraph:
         services = steps.schedule.services()
         if len(own := np.flatnonzero(leaves != NONE)):
             work = np.zeros((len(own), len(services)))
-            for index, table in enumerate(steps.leaves if self.counters else ()):
+            for index, table in enumerate(steps.leaves if self._counting else ()):
                 for number in np.flatnonzero(table.fires != NO_ACTION):
                     firing = (leaves[own] == index) & (numbers[own] == number)
                     work[firing] = steps.work_at(rows[own[firing]], table.fires[number])
@@ -219,8 +225,8 @@ class StateGraph:
 
     def _gains(self, before: Longs, after: Longs, work: Floats) -> Floats:
         """Runs count the output's failures, which can span several branches."""
-        gains = np.zeros((len(after), self.counters))
-        if self.counters:
+        gains = np.zeros((len(after), self._gained))
+        if self._counting:
             for index, table in enumerate(self._steps.leaves):
                 gains[:, 2 * index] = (
                     table.faulty[after[:, table.column]] & ~table.faulty[before[:, table.column]]

@@ -26,6 +26,7 @@ _UNEXPLORED, _UNDRAWN = 1e-6, 1e-4
 _SPAN_RATIO, _MOST_SPANS = 0.2, 12
 # So many actions of one instant are foreseen.
 _COINCIDING = 3
+_STEPS_PER_FAILURE, _MOST_STEPS = 10, 100_000
 
 
 class Guide(NamedTuple):
@@ -67,6 +68,11 @@ def find_guide(
         down.append(np.maximum(shorter, down[-1]))
     usual = max(float(starts.chances @ down[0][starts.states]), 1e-290)
     by_state = np.maximum(np.transpose(down) / usual, ever[:, None] / rarity).clip(1.0)
+    # A long run is worth more than one failure.
+    length = horizon * chain.pace(starts.states[0])
+    by_state += max(min(length / _STEPS_PER_FAILURE, _MOST_STEPS / max(length, 1), 100) - 1, 0) * (
+        by_state - 2
+    ).clip(0)
     spans = horizon * _SPAN_RATIO ** np.arange(len(down))
     return Guide(graph, chain.by_branch(transitions, by_state), spans, starts, by_state[:, 0])
 
@@ -109,6 +115,11 @@ class _Chain:
                 wait = first - max((time for time in earlier if time < first), default=0.0)
                 self._phases[trigger] = ends[number]
             self._rates[trigger] = (first <= horizon) / wait
+
+    def pace(self, state: int) -> float:
+        """The steps that a run makes from it in a unit of time."""
+        speeds = np.append(self._graph.arrays().speeds[state], self._phases[self._first_action :] == NONE)
+        return float(self._rates @ speeds)
 
     def transitions(self, first_branch: int) -> _Transitions:
         """Of the branches from this one on, which must be all those of their states."""

@@ -16,14 +16,13 @@ from treefall_services.support.arrays import EPSILON, Floats, Longs, pack_floats
 from treefall_services.support.cache import Cache
 from treefall_services.workers.cores import require
 from treefall_services.workers.simulation.hazards import knots_of
-from treefall_services.workers.simulation.plans import COUNTS, FAILED_SIDE, LIFETIME, OUTCOMES, RATES
+from treefall_services.workers.simulation.plans import COUNTING, CYCLE, FAILED_SIDE, LIFETIME, OUTCOMES
 from treefall_services.workers.simulation.scheduled.graph import StateGraph
 from treefall_services.workers.simulation.scheduled.guide import Guide, find_guide
 from treefall_services.workers.simulation.scheduled.lanes import CLOCK, JOB_SHEET, LAW, SLOT, Lanes
 from treefall_services.workers.simulation.scheduled.starts import drawn_starts
 from treefall_services.workers.simulation.scheduled.stepping import advance
 
-COUNTING = (COUNTS, RATES)
 _MOST_STEPS, _STEPS_AT_ONCE = 200_000, 1_000_000
 _LANES, _MOST_BATCH_RUNS, _SUMS_AT_ONCE = 4096, 10**8, 4_000_000
 # The first states are followed before any run needs them, which saves a small core all further rounds.
@@ -39,10 +38,7 @@ _guides: Cache[Guide] = Cache()
 
 
 def simulate_scheduled(part: Part, request: SimulateRequest, times: Floats, work: Work) -> SimulateResponse:
-    require(
-        request.goal in (OUTCOMES, LIFETIME, *COUNTING),
-        "under a schedule, runs give outcomes, lifetimes or counts",
-    )
+    require(request.goal != CYCLE, "under a schedule, runs have no cycles")
     if request.HasField("search"):
         return _pilot(part, request, times, work)
     job = request.runs
@@ -69,7 +65,7 @@ def simulate_scheduled(part: Part, request: SimulateRequest, times: Floats, work
 def _pilot(part: Part, request: SimulateRequest, times: Floats, work: Work) -> SimulateResponse:
     """The bias is empty, since any worker can find the same guide again."""
     sampler, response = _Sampler(part, request, times, work), SimulateResponse(work=1.0)
-    if request.side != FAILED_SIDE or not sampler.take_guide():
+    if not sampler.take_guide():
         return response
     batch_runs = 1
     while not response.HasField("bias") and sampler.spent < request.search.max_work / 4:
@@ -93,9 +89,10 @@ class _Sampler:
         self._request, self._goal, self._work, self.spent = request, request.goal, work, 0.0
         # At the very instant of an action, a value is that from just before it.
         self._times = times * (1 - 4 * EPSILON)
-        lasting = steps.lasting_nodes().issuperset(part.outputs) and self._goal == OUTCOMES
-        self._stops = lasting or self._goal == LIFETIME
-        self.graph = StateGraph(steps, stops=self._stops, counting=request.goal in COUNTING)
+        self._lasts = steps.lasting_nodes().issuperset(part.outputs)
+        only_outputs = self._goal == OUTCOMES or (self._goal in COUNTING and request.side == FAILED_SIDE)
+        stops = self._goal == LIFETIME or (self._lasts and only_outputs)
+        self.graph = StateGraph(steps, self._goal, stops=stops)
         clocked = [steps.leaves[index] for index in self.graph.clocked]
         tables = {t.node.law: hazard_table(t.node.law, times[-1:])[1:] for t in clocked if t.node.law}
         ends = dict(zip(tables, np.cumsum([len(ages) for ages, _ in tables.values()]), strict=True))
@@ -110,12 +107,12 @@ class _Sampler:
     def take_guide(self) -> bool:
         """False if none can be found. What it costs is not counted, as that depends on the cache."""
         request, horizon = self._request, float(self._times[-1])
-        if self._goal == LIFETIME or not 0 < horizon < math.inf:
+        if request.side != FAILED_SIDE or self._goal == LIFETIME or not 0 < horizon < math.inf:
             return False
         described = SimulateRequest(core=request.core, goal=request.goal, times=request.times[-8:])
         key = hashlib.sha256(described.SerializeToString(deterministic=True)).digest()
         if (guide := _guides.get(key)) is None:
-            at_times = self._goal == OUTCOMES and not self._stops
+            at_times = not (self._lasts or self._goal in COUNTING)
             if not (guide := find_guide(self._steps, self.graph, horizon, self._work, at_times=at_times)):
                 return False
             size = 16 * guide.graph.cells() + guide.importance.nbytes

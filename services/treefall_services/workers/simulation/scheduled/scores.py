@@ -5,7 +5,7 @@ import math
 from treefall_services.dynamics.gates import Record
 from treefall_services.parts.samples import FAILED_ROW, LIFETIME_ROW, UNFINISHED_ROW, WORKING_ROW
 from treefall_services.support.kernels import inlined
-from treefall_services.workers.simulation.plans import COUNTS, LIFETIME
+from treefall_services.workers.simulation.plans import COUNTS, EVENTS, LIFETIME
 from treefall_services.workers.simulation.scheduled.graph import GraphArrays
 from treefall_services.workers.simulation.scheduled.lanes import Lanes
 
@@ -47,6 +47,8 @@ def score_stay(graph: GraphArrays, lanes: Lanes, slot: Record, until: float) -> 
         middle = (end + beyond) >> 1
         end, beyond = (middle + 1, beyond) if times[middle] <= until else (end, middle)
     _add(lanes, slot, row, end, 1.0)
+    for counter in range(graph.held.shape[1] if goal == EVENTS else 0):
+        lanes.counts[slot.batch, counter, 0] += slot.weight * graph.held[slot.state, counter]
     if row > FAILED_ROW:
         _add(lanes, slot, FAILED_ROW, end, 1.0)
     if goal == LIFETIME and row != WORKING_ROW:

@@ -89,7 +89,10 @@ def in_fork(job: Job) -> tuple[str, float, float, Values]:
         status, seconds, values = json.loads(reply.read_text())
     else:
         status = "limit" if os.WTERMSIG(ending) == signal.SIGALRM else "refused"
-        seconds, values = min(job["seconds"], usage.ru_utime + usage.ru_stime), json.loads(reply.read_text())
+        seconds = min(job["seconds"], usage.ru_utime + usage.ru_stime)
+        # The alarm can strike while the reply is being written.
+        noted = json.loads(reply.read_text() or "{}")
+        values = noted if isinstance(noted, dict) else {}
     return status, seconds, usage.ru_maxrss / 1024, values
 
 

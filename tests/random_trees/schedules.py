@@ -3,9 +3,12 @@
 All times are multiples of a quarter, so that actions often fall in one instant.
 """
 
+import random
+from dataclasses import replace
+
 from plain_solver.tree import SPARES
 from random_trees.draft import EVERY_GATE, STATIC
-from treefall.laws import Exponential, PeriodicTest
+from treefall.laws import Exponential, PeriodicTest, Probability
 from treefall.model import BasicEvent, Crew, Gate, Maintenance, Mission, Phase, Stock
 
 _TIMES = (0.25, 0.5, 0.75, 1.0)
@@ -108,3 +111,23 @@ def phased(draft):
 
 
 SCHEDULED = (reordered, maintained, tested, overhauled, stocked, phased)
+
+
+def made_rare(model, seed):
+    """The same model, with each fault rarer by up to six decades."""
+    draw = random.Random(seed)
+
+    def rarer(element):
+        factor = 10 ** -draw.uniform(1, 6)
+        match getattr(element, "law", None):
+            case Exponential(rate, phases):
+                return replace(element, law=Exponential(rate * factor ** (1 / phases), phases))
+            case PeriodicTest() as law:
+                return replace(element, law=replace(law, rate=law.rate * factor))
+            case Probability(probability):
+                return replace(element, law=Probability(probability * factor))
+        if getattr(element, "kind", "") == "pdep":
+            return replace(element, probability=element.probability * factor)
+        return element
+
+    return replace(model, elements=tuple(map(rarer, model.elements)))

@@ -81,6 +81,10 @@ class SampledMeanTime:
                 return (estimate, 0.0, math.inf), [f"its hazard has not settled by time {end:g}"]
             steady = f"its hazard is taken to stay at its mean from time {start:g} to {end:g}"
             return (estimate, lower, upper), [steady, *_CUT_SHORT * (1 - lower / upper > effort.tolerance)]
+        if self._may_never_fail and self._experiment.task.part.schedule:
+            return (0.0, 0.0, math.inf), [
+                "it has a state from which it never fails, so the mean time may be infinite"
+            ]
         if self._may_never_fail or (series and series.moments.sums[WORKING_ROW, 0]):
             return (math.inf, math.inf, math.inf), []
         if not series or not series.runs:

@@ -16,6 +16,7 @@ from treefall_services.parts.samples import WORKING_ROW
 from treefall_services.parts.schedule import AGE_LIMIT, Schedule
 from treefall_services.serving.work import Work
 from treefall_services.support.arrays import Flags, Floats, Longs
+from treefall_services.support.graphs import closure
 from treefall_services.workers.simulation.scheduled.graph import CLOCKS, LIFE, LIMIT, StateGraph
 from treefall_services.workers.simulation.scheduled.starts import LikelyStarts, likely_starts
 
@@ -26,7 +27,7 @@ _UNEXPLORED, _UNDRAWN = 1e-6, 1e-4
 _SPAN_RATIO, _MOST_SPANS = 0.2, 12
 # So many actions of one instant are foreseen.
 _COINCIDING = 3
-_STEPS_PER_FAILURE, _MOST_STEPS = 10, 100_000
+_STRETCH_STEPS, _FOR_EVER = 4, 1e30
 
 
 class Guide(NamedTuple):
@@ -50,31 +51,53 @@ class _Transitions(NamedTuple):
     ways: Longs
 
 
-def find_guide(
-    steps: Steps, graph: StateGraph, horizon: float, work: Work, *, at_times: bool
-) -> Guide | None:
-    """For a new graph. With `at_times`, only an output that is down at a time to be scored counts."""
+def find_guide(steps: Steps, graph: StateGraph, horizon: float, instants: int, work: Work) -> Guide | None:
+    """For a new graph. If there are `instants`, a failure counts only if it lasts to one of that many."""
     starts, chain = likely_starts(steps, graph), _Chain(steps, graph, horizon)
-    explored = chain.explore(starts, work)
-    transitions, arrays = chain.transitions(0), graph.arrays()
-    failed = arrays.outcome_rows != WORKING_ROW
-    ever = _chances(transitions, explored & ~failed, failed, horizon)
-    if (rarity := starts.chances @ ever[starts.states]) * _UNDRAWN <= max(starts.rest, 1e-280):
-        return None
-    down = [_chances(transitions, explored, failed, horizon)]
-    while at_times and len(down) < _MOST_SPANS and down[-1].min(where=failed, initial=1.0) < 0.5:
+    explored = chain.explore(starts, _UNEXPLORED, work)
+    transitions, failed = chain.transitions(0), graph.arrays().outcome_rows != WORKING_ROW
+
+    def chances(free: Flags, mean_time: float) -> tuple[Floats, float]:
+        """By states, and from the start."""
         work.check()
-        shorter = _chances(transitions, explored, failed, horizon * _SPAN_RATIO ** len(down))
-        down.append(np.maximum(shorter, down[-1]))
-    usual = max(float(starts.chances @ down[0][starts.states]), 1e-290)
-    by_state = np.maximum(np.transpose(down) / usual, ever[:, None] / rarity).clip(1.0)
-    # A long run is worth more than one failure.
-    length = horizon * chain.pace(starts.states[0])
-    by_state += max(min(length / _STEPS_PER_FAILURE, _MOST_STEPS / max(length, 1), 100) - 1, 0) * (
-        by_state - 2
-    ).clip(0)
-    spans = horizon * _SPAN_RATIO ** np.arange(len(down))
-    return Guide(graph, chain.by_branch(transitions, by_state), spans, starts, by_state[:, 0])
+        found = _chances(transitions, free, failed, mean_time)
+        return found, max(float(starts.chances @ found[starts.states]), 1e-290)
+
+    ever, rarity = chances(explored & ~failed, horizon)
+    if rarity * _UNDRAWN <= max(starts.rest, 1e-280):
+        return None
+    down, usual = chances(explored, horizon)
+    # A long run is worth several failures: one for each stretch of it.
+    stretches = max(horizon * chain.pace(starts.states[0]) / _STRETCH_STEPS / max(instants, 1), 1.0)
+    by_span, spans = [down / usual], [horizon]
+    if not instants:
+        soon, early = chances(explored & ~failed, horizon / stretches)
+        by_span = [np.max([down / usual, ever / rarity, soon / max(early, rarity / stretches)], axis=0)]
+    while instants and len(spans) < _MOST_SPANS and down.min(where=failed, initial=1.0) < 0.5:
+        spans.append(spans[-1] * _SPAN_RATIO)
+        down, _ = chances(explored, spans[-1])
+        copies = min(max(horizon / spans[-1] / instants / 2, 1.0), stretches)
+        by_span.append(np.maximum(copies * down / usual, by_span[-1]))
+    importance = chain.by_branch(transitions, np.transpose(by_span))
+    return Guide(graph, _level(importance), np.array(spans), starts, _level(by_span[0]))
+
+
+def may_never_fail(steps: Steps, graph: StateGraph, work: Work) -> bool:
+    """For a new graph: whether the chain has a known state from which it cannot fail."""
+    chain = _Chain(steps, graph, _FOR_EVER)
+    explored = chain.explore(likely_starts(steps, graph), 0.0, work)
+    sources, targets, rates, _ = chain.transitions(0)
+    before = dict[int, list[int]]()
+    for source, target in zip(sources[rates > 0].tolist(), targets[rates > 0].tolist(), strict=True):
+        before.setdefault(target, []).append(source)
+    return len(closure(np.flatnonzero(~explored).tolist(), lambda state: before.get(state, ()))) < len(
+        explored
+    )
+
+
+def _level(importance: Floats) -> Floats:
+    """States about equally near to failure get one level, so that steps between them split nothing."""
+    return np.asarray(np.exp2(np.floor(np.log2(importance.clip(1.0)))))
 
 
 def _chances(transitions: _Transitions, free: Flags, failed: Flags, mean_time: float) -> Floats:
@@ -139,15 +162,15 @@ class _Chain:
         rates = rates[owners] * arrays.chances[first_branch:] * (sources != targets)
         return _Transitions(sources, targets, rates, ways[owners])
 
-    def explore(self, starts: LikelyStarts, work: Work) -> Flags:
-        """The likeliest states first. Returns those whose ways have been followed."""
+    def explore(self, starts: LikelyStarts, rest: float, work: Work) -> Flags:
+        """The likeliest states first, until `rest` times the chance of failing is left. Returns those done."""
         graph = self._graph
         flows, explored = np.bincount(starts.states, starts.chances), np.zeros(graph.sizes["rows"], bool)
         for _ in range(_MOST_ROUNDS):
             work.check()
             arrays = graph.arrays()
             waiting = np.flatnonzero(~explored & ~arrays.final & (flows > 0))
-            if flows[waiting].sum() <= _UNEXPLORED * flows[arrays.outcome_rows != WORKING_ROW].sum():
+            if flows[waiting].sum() <= rest * flows[arrays.outcome_rows != WORKING_ROW].sum():
                 break
             count = min(max(explored.sum() // 2, 64), _MOST_STATES - explored.sum())
             chosen = waiting[np.argsort(-flows[waiting], kind="stable")[:count]]

@@ -12,8 +12,9 @@ from treefall_services.support.arrays import Floats, Longs
 SLOT = record_type(
     u8="stream random",
     i8="run batch state way column steps before acted branch span trigger",
-    f8="now weight cursor",
+    f8="now weight level floor cursor",
 )
+START = record_type(i8="state", f8="weight level floor")
 # Of a clocked leaf: the range of its knots, the spread of its repair time, and its age limit.
 LAW = record_type(i8="law law_end", f8="spread limit")
 # Of a clocked leaf in one run: its age, the age at which it fails, and the work left on its repair, or NaN.
@@ -36,9 +37,8 @@ class Lanes(NamedTuple):
     # By timed actions: the first tick, and the ticks until each next one, which may be infinite.
     calendar: Floats
     times: Floats
-    # The first state and the first weight of each run.
-    starts: Longs
-    weights: Floats
+    # By runs.
+    starts: Records
     # Those of the guide.
     importance: Floats
     spans: Floats

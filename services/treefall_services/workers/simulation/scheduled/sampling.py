@@ -7,19 +7,20 @@ import numpy as np
 
 from treefall.v1.simulation_pb2 import SamplingBias, SimulateRequest, SimulateResponse
 from treefall_services.dynamics.schedule import Steps
+from treefall_services.dynamics.tables import Records
 from treefall_services.parts.distributions.hazard_tables import hazard_table
 from treefall_services.parts.part import NONE, Part
 from treefall_services.parts.samples import FAILED_ROW, FIRST_OWN_ROW, Moments, moments_of
 from treefall_services.parts.schedule import Calendar
 from treefall_services.serving.work import Work
-from treefall_services.support.arrays import EPSILON, Floats, Longs, pack_floats
+from treefall_services.support.arrays import EPSILON, Floats, pack_floats
 from treefall_services.support.cache import Cache
 from treefall_services.workers.cores import require
 from treefall_services.workers.simulation.hazards import knots_of
 from treefall_services.workers.simulation.plans import COUNTING, CYCLE, FAILED_SIDE, LIFETIME, OUTCOMES
 from treefall_services.workers.simulation.scheduled.graph import StateGraph
-from treefall_services.workers.simulation.scheduled.guide import Guide, find_guide
-from treefall_services.workers.simulation.scheduled.lanes import CLOCK, JOB_SHEET, LAW, SLOT, Lanes
+from treefall_services.workers.simulation.scheduled.guide import Guide, find_guide, may_never_fail
+from treefall_services.workers.simulation.scheduled.lanes import CLOCK, JOB_SHEET, LAW, SLOT, START, Lanes
 from treefall_services.workers.simulation.scheduled.starts import drawn_starts
 from treefall_services.workers.simulation.scheduled.stepping import advance
 
@@ -65,6 +66,8 @@ def simulate_scheduled(part: Part, request: SimulateRequest, times: Floats, work
 def _pilot(part: Part, request: SimulateRequest, times: Floats, work: Work) -> SimulateResponse:
     """The bias is empty, since any worker can find the same guide again."""
     sampler, response = _Sampler(part, request, times, work), SimulateResponse(work=1.0)
+    if request.goal == LIFETIME and may_never_fail(sampler.steps, sampler.graph, work):
+        response.bias.CopyFrom(SamplingBias())
     if not sampler.take_guide():
         return response
     batch_runs = 1
@@ -85,7 +88,7 @@ def _pilot(part: Part, request: SimulateRequest, times: Floats, work: Work) -> S
 
 class _Sampler:
     def __init__(self, part: Part, request: SimulateRequest, times: Floats, work: Work) -> None:
-        self._steps = steps = Steps(part, marks_renewals=True)
+        self.steps = steps = Steps(part, marks_renewals=True)
         self._request, self._goal, self._work, self.spent = request, request.goal, work, 0.0
         # At the very instant of an action, a value is that from just before it.
         self._times = times * (1 - 4 * EPSILON)
@@ -109,11 +112,11 @@ class _Sampler:
         request, horizon = self._request, float(self._times[-1])
         if request.side != FAILED_SIDE or self._goal == LIFETIME or not 0 < horizon < math.inf:
             return False
-        described = SimulateRequest(core=request.core, goal=request.goal, times=request.times[-8:])
-        key = hashlib.sha256(described.SerializeToString(deterministic=True)).digest()
+        instants = 0 if self._lasts or self._goal in COUNTING else len(self._times)
+        core = hashlib.sha256(request.core.SerializeToString(deterministic=True)).digest()
+        key = core, self._goal, horizon, instants
         if (guide := _guides.get(key)) is None:
-            at_times = not (self._lasts or self._goal in COUNTING)
-            if not (guide := find_guide(self._steps, self.graph, horizon, self._work, at_times=at_times)):
+            if not (guide := find_guide(self.steps, self.graph, horizon, instants, self._work)):
                 return False
             size = 16 * guide.graph.cells() + guide.importance.nbytes
             _guides.put(key, guide, size=size, capacity=self._work.caps.cache_memory)
@@ -142,7 +145,7 @@ class _Sampler:
             ways = np.setdiff1d(lanes.slots["way"][lanes.tops], [NONE])
             if len(ways := ways[graph.arrays().reach[ways, 0] == NONE]):
                 graph.follow(ways)
-                self.spent += _ROUND_WORK * len(self._steps.leaves)
+                self.spent += _ROUND_WORK * len(self.steps.leaves)
             # Arrays grow by doubling. A run that is given up has an unknown outcome.
             if 32 * graph.cells() > self._work.caps.max_memory:
                 lanes.sheet["most_steps"] = 0
@@ -154,9 +157,9 @@ class _Sampler:
 
     def _lanes(self, first_run: int, batches: int, batch_runs: int) -> Lanes:
         graph, guide, stream = self.graph, self._guide, self._request.stream
-        starts, weights = self._starts(batches * batch_runs, np.random.default_rng([stream, first_run]))
+        starts = self._starts(batches * batch_runs, np.random.default_rng([stream, first_run]))
         for _ in range(_EAGER_ROUNDS):
-            room = max(_EAGER_CELLS - graph.cells(), 0) // self._steps.instants.width
+            room = max(_EAGER_CELLS - graph.cells(), 0) // self.steps.instants.width
             if not len(ways := graph.unfollowed()[:room]):
                 break
             graph.follow(ways)
@@ -176,7 +179,6 @@ class _Sampler:
             np.array(ticks, float).reshape(-1, 2),
             self._times,
             starts,
-            weights,
             guide.importance if guide else np.empty((0, 1)),
             guide.spans if guide else np.empty(0),
             sheet,
@@ -184,14 +186,19 @@ class _Sampler:
             np.zeros((batches, graph.counters, len(self._times))),
         )
 
-    def _starts(self, runs: int, random: np.random.Generator) -> tuple[Longs, Floats]:
-        """With their weights. Under a guide, half of them are drawn by their importance."""
-        states, draws, drawn = drawn_starts(self._steps, self.graph, runs, random)
-        self.spent += _CELL_WORK * len(draws) * self._steps.instants.width
-        if not self._guide or len(self._guide.starts.states) == 1:
-            return states, np.ones(runs)
-        likely, importance = self._guide.starts, self._guide.first_importance
-        shares, aimed = likely.chances * importance[likely.states], random.random(runs) < 0.5
-        states[aimed] = random.choice(likely.states, aimed.sum(), p=shares / shares.sum())
-        is_likely = aimed | np.array([draw in likely.draws for draw in draws])[drawn]
-        return states, 2 / (1 + is_likely * importance[states * is_likely] / shares.sum())
+    def _starts(self, runs: int, random: np.random.Generator) -> Records:
+        """Under a guide, half of them are drawn by their importance."""
+        states, draws, drawn = drawn_starts(self.steps, self.graph, runs, random)
+        self.spent += _CELL_WORK * len(draws) * self.steps.instants.width
+        starts = np.zeros(runs, START)
+        starts["weight"] = starts["level"] = 1.0
+        if self._guide and len(self._guide.starts.states) > 1:
+            likely, importance = self._guide.starts, self._guide.first_importance
+            shares, aimed = likely.chances * importance[likely.states], random.random(runs) < 0.5
+            states[aimed] = random.choice(likely.states, aimed.sum(), p=shares / shares.sum())
+            is_likely = aimed | np.array([draw in likely.draws for draw in draws])[drawn]
+            starts["level"][is_likely] = importance[states[is_likely]]
+            starts["weight"] = 2 / (1 + is_likely * starts["level"] / shares.sum())
+            starts["floor"] = starts["level"] * random.random(runs)
+        starts["state"] = states
+        return starts

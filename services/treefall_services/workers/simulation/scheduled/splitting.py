@@ -1,9 +1,9 @@
-"""Splitting and Russian roulette in a weight window (Booth and Hendricks, 1984).
+"""Splitting by RESTART (Villén-Altamirano and Villén-Altamirano, 1991), with copies made before a rare step.
 
-A run should weigh about one over the importance of its state. Copies take the branches that lead towards
-failure, as often as brings their weight down to that, and runs that fall back are thinned. Both keep the
-expected weight on every path, so any importance is unbiased. Unlike a likelihood ratio, a weight does not
-drift over a long mission, and all runs that fail weigh about the same.
+A run's *level* is the importance of its state, and its weight falls as that rises. Copies take the branches
+that raise the level, as often as makes up for that. Each has a *floor* between the two levels, and ends when
+the importance falls to it. So the expected weight on every path is kept, whatever the importance. Unlike a
+likelihood ratio, a weight does not drift over a long mission, and all runs that fail weigh about the same.
 """
 
 import math
@@ -16,18 +16,27 @@ from treefall_services.workers.simulation.scheduled.graph import CLOCKS, LIFE, G
 from treefall_services.workers.simulation.scheduled.lanes import Lanes
 from treefall_services.workers.simulation.streams import exponential, uniform
 
-# A weight may be this factor away from its aim.
-_WINDOW = 2.0
 # Of one run in one instant.
 _MOST_COPIES = 256
 
 
 @inlined
-def weight_on(lanes: Lanes, slot: Record, branch: int) -> float:
-    """That of a run, and of each of its copies, once it has taken this branch."""
-    if branch < len(lanes.importance) and slot.weight * lanes.importance[branch, slot.span] > _WINDOW:
-        return float(1 / lanes.importance[branch, slot.span])
-    return float(slot.weight)
+def _level_on(lanes: Lanes, slot: Record, branch: int) -> float:
+    return float(
+        max(lanes.importance[branch, slot.span] if branch < len(lanes.importance) else 0.0, slot.level)
+    )
+
+
+@inlined
+def _set_level(slot: Record, level: float) -> None:
+    slot.weight *= slot.level / level
+    slot.level = level
+
+
+@inlined
+def rise(lanes: Lanes, slot: Record, branch: int) -> None:
+    if branch < len(lanes.importance):
+        _set_level(slot, _level_on(lanes, slot, branch))
 
 
 @inlined
@@ -36,13 +45,9 @@ def survives(lanes: Lanes, slot: Record) -> bool:
     slot.span = 0
     while slot.span + 1 < len(lanes.spans) and _span_end(lanes, slot) <= slot.now:
         slot.span += 1
-    if not 0 <= slot.branch < len(lanes.importance):
-        return True
-    chance = slot.weight * lanes.importance[slot.branch, slot.span]
-    if chance * _WINDOW >= 1:
-        return True
-    slot.weight /= chance
-    return bool(uniform(slot) < chance)
+    if 0 <= slot.branch < len(lanes.importance):
+        _set_level(slot, min(lanes.importance[slot.branch, slot.span], slot.level))
+    return bool(slot.level > slot.floor)
 
 
 @inlined
@@ -61,7 +66,7 @@ def _copies(graph: GraphArrays, lanes: Lanes, slot: Record, trigger: int, cursor
         rate += graph.rates[way]
     for way in range(first, end):
         for branch in range(graph.reach[way, 0], graph.reach[way, 1]):
-            more = slot.weight / weight_on(lanes, slot, branch) - 1
+            more = _level_on(lanes, slot, branch) / slot.level - 1
             if more > 0:
                 chosen = branch if copies <= cursor else chosen
                 copies += more * graph.chances[branch] * graph.rates[way] / rate
@@ -109,7 +114,8 @@ def split(graph: GraphArrays, lanes: Lanes, number: int) -> int:
     branch = _copies(graph, lanes, slot, trigger, cursor)[1]
     lanes.slots[number + 1] = slot
     copy = lanes.slots[number + 1]
-    copy.trigger, copy.weight = NONE, stride * weight_on(lanes, slot, branch)
+    copy.trigger, copy.weight = NONE, stride * slot.weight
+    copy.floor = slot.level + uniform(copy) * (_level_on(lanes, slot, branch) - slot.level)
     for leaf in range(len(lanes.laws)):
         lanes.clocks[number + 1, leaf] = lanes.clocks[number, leaf]
         lanes.clocks[number + 1, leaf].life = math.nan

@@ -11,7 +11,7 @@ from treefall_services.workers.simulation.hazards import age_at, hazard_at
 from treefall_services.workers.simulation.scheduled.graph import CLOCKS, JOB, LIFE, LIMIT, GraphArrays
 from treefall_services.workers.simulation.scheduled.lanes import Lanes
 from treefall_services.workers.simulation.scheduled.scores import give_up, score_branch, score_stay
-from treefall_services.workers.simulation.scheduled.splitting import next_split, split, survives, weight_on
+from treefall_services.workers.simulation.scheduled.splitting import next_split, rise, split, survives
 from treefall_services.workers.simulation.streams import exponential, open_stream, uniform
 
 
@@ -113,6 +113,7 @@ def _drawn(weights: Floats, first: int, end: int, slot: Record) -> int:
 @inlined
 def _take(graph: GraphArrays, lanes: Lanes, number: int, branch: int) -> None:
     slot = lanes.slots[number]
+    rise(lanes, slot, branch)
     score_branch(graph, lanes, slot, branch)
     slot.state, slot.way, slot.branch = graph.targets[branch], NONE, branch
     for leaf in range(len(lanes.laws)):
@@ -129,7 +130,8 @@ def _take(graph: GraphArrays, lanes: Lanes, number: int, branch: int) -> None:
 def _start(lanes: Lanes, number: int) -> None:
     slot, sheet = lanes.slots[number], lanes.sheet[0]
     slot.run, slot.batch = sheet.first_run + sheet.made, sheet.made // sheet.batch_runs
-    slot.state, slot.weight = lanes.starts[sheet.made], lanes.weights[sheet.made]
+    first = lanes.starts[sheet.made]
+    slot.state, slot.weight, slot.level, slot.floor = first.state, first.weight, first.level, first.floor
     slot.column, slot.steps, slot.now, slot.acted, slot.branch = 0, 0, 0.0, 0, NONE
     sheet.made += 1
     open_stream(slot)
@@ -157,7 +159,6 @@ def advance(graph: GraphArrays, lanes: Lanes, most_steps: int) -> int:
                 if graph.reach[slot.way, 0] == NONE:
                     break
                 branch = _drawn(graph.chances, graph.reach[slot.way, 0], graph.reach[slot.way, 1], slot)
-                slot.weight = weight_on(lanes, slot, branch)
             elif slot.state == NONE and number > lane * sheet.depth:
                 number -= 1
                 lanes.slots[number].random, lanes.slots[number].steps = slot.random, slot.steps

@@ -134,7 +134,9 @@ def _add_sampled(
                 setattr(event, measure, event.bounds[measure].value)
                 used = True
     if used:
-        text = f"some values are sampled; their {100 * sampled.level:.4g}% intervals, unlike bounds, can miss"
+        text = (
+            f"some values are sampled; their {100 * sampled.level:.12g}% intervals, unlike bounds, can miss"
+        )
         subject.warn(text)
 
 

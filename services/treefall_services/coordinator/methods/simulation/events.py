@@ -39,7 +39,7 @@ def sample_events(task: Task, resources: Resources) -> JointSample:
     experiment, times = Experiment(task, resources.budget.seed), task.question.times
     request = experiment.request(times, goal=SIMULATION_GOAL_EVENTS, side=SIMULATION_SIDE_FAILED)
     joint = RunSeries(experiment, request)
-    # A bias towards the output's failure would hide each event's failures without it. Splitting does not.
+    # A bias towards the output's failure would hide each event's failures without it. Splitting aims at all.
     unaimed = experiment.request(times, goal=SIMULATION_GOAL_EVENTS)
     alone = joint if task.part.schedule else RunSeries(experiment, unaimed)
     rows = FIRST_OWN_ROW + 3 * np.arange(len(task.part.events))

@@ -83,6 +83,12 @@ class StateGraph:
     def rows(self) -> Longs:
         return self._filled("rows")
 
+    def aims(self) -> Flags:
+        """By states: whether an output is down, and then each event if they are to be scored."""
+        arrays = self.arrays()
+        events = arrays.held[:, :0] if self._counting else arrays.held[:, 2::3]
+        return np.column_stack([arrays.outcome_rows != WORKING_ROW, events > 0])
+
     def copy(self) -> "StateGraph":
         return deepcopy(self, {id(self._steps): self._steps})
 

@@ -55,29 +55,33 @@ def find_guide(steps: Steps, graph: StateGraph, horizon: float, instants: int, w
     """For a new graph. If there are `instants`, a failure counts only if it lasts to one of that many."""
     starts, chain = likely_starts(steps, graph), _Chain(steps, graph, horizon)
     explored = chain.explore(starts, _UNEXPLORED, work)
-    transitions, failed = chain.transitions(0), graph.arrays().outcome_rows != WORKING_ROW
+    transitions, aims = chain.transitions(0), graph.aims()
+    failed = aims[:, :1]
 
-    def chances(free: Flags, mean_time: float) -> tuple[Floats, float]:
-        """By states, and from the start."""
+    def chances(free: Flags, aims: Flags, mean_time: float) -> tuple[Floats, Floats]:
+        """By states and aims, and from the start."""
         work.check()
-        found = _chances(transitions, free, failed, mean_time)
-        return found, max(float(starts.chances @ found[starts.states]), 1e-290)
+        found = _chances(transitions, free, aims, mean_time)
+        return found, (starts.chances @ found[starts.states]).clip(1e-290)
 
-    ever, rarity = chances(explored & ~failed, horizon)
+    working = explored & ~failed[:, 0]
+    ever, (rarity,) = chances(working, failed, horizon)
     if rarity * _UNDRAWN <= max(starts.rest, 1e-280):
         return None
-    down, usual = chances(explored, horizon)
+    down, usual = chances(explored, aims, horizon)
     # A long run is worth several failures: one for each stretch of it.
     stretches = max(horizon * chain.pace(starts.states[0]) / _STRETCH_STEPS / max(instants, 1), 1.0)
-    by_span, spans = [down / usual], [horizon]
+    by_span, spans = [(down / usual).max(axis=1)], [horizon]
     if not instants:
-        soon, early = chances(explored & ~failed, horizon / stretches)
-        by_span = [np.max([down / usual, ever / rarity, soon / max(early, rarity / stretches)], axis=0)]
-    while instants and len(spans) < _MOST_SPANS and down.min(where=failed, initial=1.0) < 0.5:
+        soon, early = chances(working, failed, horizon / stretches)
+        by_span = [
+            np.hstack([down / usual, ever / rarity, soon / early.clip(rarity / stretches)]).max(axis=1)
+        ]
+    while instants and len(spans) < _MOST_SPANS and down.min(where=aims, initial=1.0) < 0.5:
         spans.append(spans[-1] * _SPAN_RATIO)
-        down, _ = chances(explored, spans[-1])
+        down, _ = chances(explored, aims, spans[-1])
         copies = min(max(horizon / spans[-1] / instants / 2, 1.0), stretches)
-        by_span.append(np.maximum(copies * down / usual, by_span[-1]))
+        by_span.append(np.maximum(copies * (down / usual).max(axis=1), by_span[-1]))
     importance = chain.by_branch(transitions, np.transpose(by_span))
     return Guide(graph, _level(importance), np.array(spans), starts, _level(by_span[0]))
 
@@ -100,12 +104,12 @@ def _level(importance: Floats) -> Floats:
     return np.asarray(np.exp2(np.floor(np.log2(importance.clip(1.0)))))
 
 
-def _chances(transitions: _Transitions, free: Flags, failed: Flags, mean_time: float) -> Floats:
-    """From each state, of being failed after an exponential time. States that are not `free` have 1."""
+def _chances(transitions: _Transitions, free: Flags, aims: Flags, mean_time: float) -> Floats:
+    """From each state, of being in each aim after an exponential time. States that are not `free` have 1."""
     from scipy.sparse import csr_array, eye_array
     from scipy.sparse.linalg import splu
 
-    chances, (sources, targets, rates, _) = np.ones(len(free)), transitions
+    chances, (sources, targets, rates, _) = np.ones(aims.shape), transitions
     if free.any():
         # The slight leak keeps the pivots above their rounding.
         exits = (np.bincount(sources, rates, len(free)) + 1 / mean_time) * (1 + 1e-13)
@@ -113,7 +117,9 @@ def _chances(transitions: _Transitions, free: Flags, failed: Flags, mean_time: f
         system = (eye_array(free.sum()) - jumps[:, free]).tocsc()
         # With no exchange of rows, only the diagonal is subtracted from, so tiny chances keep their digits.
         factors = splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
-        chances[free] = factors.solve(jumps @ (1.0 - free) + (failed / mean_time / exits)[free])
+        chances[free] = factors.solve(
+            (jumps @ (1.0 - free))[:, None] + (aims / mean_time / exits[:, None])[free]
+        )
     return chances
 
 
@@ -163,7 +169,7 @@ class _Chain:
         return _Transitions(sources, targets, rates, ways[owners])
 
     def explore(self, starts: LikelyStarts, rest: float, work: Work) -> Flags:
-        """The likeliest states first, until `rest` times the chance of failing is left. Returns those done."""
+        """The likeliest states first, until `rest` times the chance of failing is left. Returns them."""
         graph = self._graph
         flows, explored = np.bincount(starts.states, starts.chances), np.zeros(graph.sizes["rows"], bool)
         for _ in range(_MOST_ROUNDS):

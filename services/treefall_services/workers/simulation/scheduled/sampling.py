@@ -92,10 +92,10 @@ class _Sampler:
         self._request, self._goal, self._work, self.spent = request, request.goal, work, 0.0
         # At the very instant of an action, a value is that from just before it.
         self._times = times * (1 - 4 * EPSILON)
-        self._lasts = steps.lasting_nodes().issuperset(part.outputs)
+        lasts = steps.lasting_nodes().issuperset(part.outputs)
         only_outputs = self._goal == OUTCOMES or (self._goal in COUNTING and request.side == FAILED_SIDE)
-        stops = self._goal == LIFETIME or (self._lasts and only_outputs)
-        self.graph = StateGraph(steps, self._goal, stops=stops)
+        self._stops = self._goal == LIFETIME or (lasts and only_outputs)
+        self.graph = StateGraph(steps, self._goal, stops=self._stops)
         clocked = [steps.leaves[index] for index in self.graph.clocked]
         tables = {t.node.law: hazard_table(t.node.law, times[-1:])[1:] for t in clocked if t.node.law}
         ends = dict(zip(tables, np.cumsum([len(ages) for ages, _ in tables.values()]), strict=True))
@@ -112,7 +112,7 @@ class _Sampler:
         request, horizon = self._request, float(self._times[-1])
         if request.side != FAILED_SIDE or self._goal == LIFETIME or not 0 < horizon < math.inf:
             return False
-        instants = 0 if self._lasts or self._goal in COUNTING else len(self._times)
+        instants = 0 if self._stops or self._goal in COUNTING else len(self._times)
         core = hashlib.sha256(request.core.SerializeToString(deterministic=True)).digest()
         key = core, self._goal, horizon, instants
         if (guide := _guides.get(key)) is None:

@@ -19,8 +19,8 @@ from treefall_services.support.arrays import Floats
 OUTPUT_FAILURES, OUTPUT_DOWN_TIME = -2, -1
 OUTPUT_SUMS = [[OUTPUT_DOWN_TIME], [OUTPUT_FAILURES]]
 _FIRST_RUNS = 1000
-# Failures in a run.
-_RARE = 0.005
+# Crude runs are kept where they need no more work than this.
+_CRUDE_WORK = 2e7
 # For the tables of laws, rounding, and what the window leaves of a cycle.
 _LEAST_ERROR = {SIMULATION_GOAL_COUNTS: 1e-6, SIMULATION_GOAL_RATES: 3e-4}
 
@@ -44,11 +44,14 @@ class CountingRuns:
         return bool(self.series.moments.sums[UNFINISHED_ROW].any())
 
     def start(self) -> Rounds[None]:
-        """Runs split if they count only the output's failures, and those are rare."""
+        return self.series.start_crude(_FIRST_RUNS)
+
+    def aim(self) -> Rounds[None]:
+        """Split the runs from now on, if they count only the output and would take long to see it fail."""
         crude = self.series
-        yield from crude.start_crude(_FIRST_RUNS)
         failures = crude.moments.sums[OUTPUT_FAILURES, -1] / self._gains[-1, -1]
-        if self._request.side and failures < _RARE * crude.runs and not self.is_unfinished:
+        needed = crude.runs * crude.run_work * self._experiment.wanted_hits / max(failures, 1e-9)
+        if self._request.side and needed > _CRUDE_WORK and not self.is_unfinished:
             guided = RunSeries(self._experiment, self._request)
             if (yield from guided.start_biased()) and not guided.moments.sums[UNFINISHED_ROW].any():
                 self.series = guided

@@ -71,6 +71,7 @@ def sampled_counts(
 
     def rounds() -> Rounds[None]:
         yield from counter.start()
+        yield from counter.aim()
         yield from counter.refine(width)
 
     drive([rounds()], [experiment], resources.dispatcher.sooner())

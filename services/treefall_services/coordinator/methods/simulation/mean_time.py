@@ -64,8 +64,10 @@ class SampledMeanTime:
             return False
         runs = CountingRuns(self._experiment, until, OUTPUT_SUMS, settles=True)
         yield from runs.start()
-        failed, density = runs.limits(effort.level)[0, :, -1]
-        if runs.is_unfinished or not density or failed**2 > effort.tolerance / 4:
+        if runs.is_unfinished or runs.limits(effort.level)[0, 0, -1] ** 2 > effort.tolerance / 4:
+            return False
+        yield from runs.aim()
+        if not runs.limits(effort.level)[0, 1, -1]:
             return False
         self._steady = runs
         yield from runs.refine(lambda: 1 - float(np.divide(*_steady_mean(runs, effort.level)[1:])))

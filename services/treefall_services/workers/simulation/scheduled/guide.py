@@ -13,7 +13,7 @@ import numpy as np
 from treefall_services.dynamics.schedule import LeafTable, Steps
 from treefall_services.parts.part import NONE
 from treefall_services.parts.samples import WORKING_ROW
-from treefall_services.parts.schedule import AGE_LIMIT, Schedule
+from treefall_services.parts.schedule import Schedule
 from treefall_services.serving.work import Work
 from treefall_services.support.arrays import Flags, Floats, Longs
 from treefall_services.support.graphs import closure
@@ -211,8 +211,11 @@ def _hazard(table: LeafTable, schedule: Schedule, horizon: float) -> float:
     leaf, law, ages = table.leaf, table.node.law, [horizon]
     if not law:
         return 0.0
-    if leaf.age_limit and not leaf.jumps_at(AGE_LIMIT):
-        ages.append(leaf.age_limit)
+    if leaf.age_limit:
+        # It runs on while it waits for a spare.
+        orders = (schedule.leaves[supply.orders[0]] for supply in schedule.supplies)
+        waits = [sum(1 / move.rates[0] for move in order.moves) for order in orders]
+        ages.append(leaf.age_limit + max(waits, default=0.0))
     if schedule.is_renewed_by_calendar(leaf):
         renewals = (schedule.actions[jump.action] for jump in leaf.jumps if jump.renews)
         ages += (max(action.first, action.every) for action in renewals if action.every)

@@ -2,6 +2,8 @@
 
 graph      its discrete states, found through the same steps as its chain when a run first needs them
 starts     the states at time 0
+damage     what makes states alike
+mean_chain a Markov chain that behaves roughly as the graph does
 guide      how near each state is to a rare failure
 lanes      the records of runs in progress
 stepping   the kernel that takes runs through the graph, with their ages and repair times

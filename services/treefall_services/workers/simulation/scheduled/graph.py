@@ -5,7 +5,7 @@ repair and the age limit of each clocked leaf; and each timed action. It has *wa
 its rate, and a way has *branches*, one of which is drawn by its chance.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from copy import deepcopy
 from typing import Any, NamedTuple
 
@@ -23,6 +23,10 @@ from treefall_services.workers.simulation.plans import COUNTING, EVENTS
 
 # The triggers of clocked leaf c are CLOCKS * c plus these. Trigger 0 is that of the constant rates.
 LIFE, JOB, LIMIT, CLOCKS = 1, 2, 3, 3
+
+
+# From states to their levels, and to whether runs split in them.
+Grade = Callable[[Longs], tuple[Floats, Flags]]
 
 
 class GraphArrays(NamedTuple):
@@ -48,6 +52,10 @@ class GraphArrays(NamedTuple):
     chances: Floats
     renewed: Flags
     gains: Floats
+    # Under a guide: the levels of each state and of each branch, and whether runs split in a state.
+    levels: Floats
+    branch_levels: Floats
+    splits: Flags
 
 
 def with_rest(branches: Branches, rows: Longs) -> Branches:
@@ -75,6 +83,8 @@ class StateGraph:
         self._arrays: dict[str, NDArray[Any]] = {}
         self.sizes = dict.fromkeys(("rows", *GraphArrays._fields), 0)
         self._append(targets=np.empty(0, np.int64), chances=np.empty(0))
+        self._grade: Grade = lambda rows: (np.empty((len(rows), 0)), np.zeros(len(rows), bool))
+        self._append(branch_levels=np.empty((0, 0)))
         self._append(renewed=np.empty((0, len(self.clocked)), bool), gains=np.empty((0, self._gained)))
 
     def arrays(self) -> GraphArrays:
@@ -88,6 +98,11 @@ class StateGraph:
         arrays = self.arrays()
         events = arrays.held[:, :0] if self._counting else arrays.held[:, 2::3]
         return np.column_stack([arrays.outcome_rows != WORKING_ROW, events > 0])
+
+    def set_levels(self, levels: Floats, splits: Flags, branch_levels: Floats, grade: Grade) -> None:
+        """`grade` is for states that are added later."""
+        self._arrays.update(levels=levels, splits=splits, branch_levels=branch_levels)
+        self._grade = grade
 
     def copy(self) -> "StateGraph":
         return deepcopy(self, {id(self._steps): self._steps})
@@ -156,6 +171,8 @@ class StateGraph:
         ways[:, 0] += self.sizes["rows"]
         failed = rows[:, steps.part.outputs] & DOWN
         self._append(rows=rows, spans=spans + self.sizes["ways"], speeds=speeds, ageing=ageing, faulty=faulty)
+        levels, splits = self._grade(rows)
+        self._append(levels=levels, splits=splits)
         self._append(waiting=waiting, outcome_rows=self._outcome_rows(failed), held=self._held(rows))
         self._append(final=(failed.min(axis=1) > 0) & self._stops, ways=ways[order])
         self._append(
@@ -184,6 +201,14 @@ class StateGraph:
             held[:, -1:] = output
         return held
 
+    def awaited(self, states: Longs, ways: Longs) -> Longs:
+        """What runs in these states wait for: the ways that they have drawn, and all where they split."""
+        arrays = self.arrays()
+        states = np.unique(states[(states != NONE) & arrays.splits[states]])
+        ends = zip(arrays.spans[states, 0], arrays.spans[states, -1], strict=True)
+        ways = np.unique(np.concatenate([ways[ways != NONE], *(np.arange(*each) for each in ends)]))
+        return np.asarray(ways[arrays.reach[ways, 0] == NONE])
+
     def unfollowed(self) -> Longs:
         reach, ways, final = map(self._filled, ("reach", "ways", "final"))
         return np.flatnonzero((reach[:, 0] == NONE) & ~final[ways[:, 0]])
@@ -203,7 +228,8 @@ class StateGraph:
         edges = self.sizes["targets"] + np.searchsorted(origins, np.arange(len(ways) + 1))
         self._arrays["reach"][numbers] = np.column_stack([edges[:-1], edges[1:]])
         gains = self._gains(before[origins], rows, work[origins])
-        self._append(targets=self.number(rows), chances=chances, renewed=renewed, gains=gains)
+        self._append(targets=(targets := self.number(rows)), chances=chances, renewed=renewed, gains=gains)
+        self._append(branch_levels=self._arrays["levels"][targets])
 
     def _branches(self, rows: Longs, ways: Longs) -> Iterator[tuple[Longs, Branches, Floats]]:
         """Some of the ways, their branches, and the work that is done on them."""

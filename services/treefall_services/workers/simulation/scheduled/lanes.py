@@ -40,7 +40,6 @@ class Lanes(NamedTuple):
     # By runs.
     starts: Records
     # Those of the guide.
-    importance: Floats
     spans: Floats
     sheet: Records
     # By batches, rows and times. Crude runs give the change in an outcome from one time to the next.

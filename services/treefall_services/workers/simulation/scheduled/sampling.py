@@ -118,8 +118,7 @@ class _Sampler:
         if (guide := _guides.get(key)) is None:
             if not (guide := find_guide(self.steps, self.graph, horizon, instants, self._work)):
                 return False
-            size = 16 * guide.graph.cells() + guide.importance.nbytes
-            _guides.put(key, guide, size=size, capacity=self._work.caps.cache_memory)
+            _guides.put(key, guide, size=16 * guide.graph.cells(), capacity=self._work.caps.cache_memory)
         self._guide, self.graph = guide, guide.graph.copy()
         return True
 
@@ -142,8 +141,7 @@ class _Sampler:
             if extra := FIRST_OWN_ROW + len(graph.words) - lanes.outcomes.shape[1]:
                 lanes = lanes._replace(outcomes=np.pad(lanes.outcomes, ((0, 0), (0, extra), (0, 0))))
             self.spent += step_work * advance(graph.arrays(), lanes, _STEPS_AT_ONCE)
-            ways = np.setdiff1d(lanes.slots["way"][lanes.tops], [NONE])
-            if len(ways := ways[graph.arrays().reach[ways, 0] == NONE]):
+            if len(ways := graph.awaited(lanes.slots["state"][lanes.tops], lanes.slots["way"][lanes.tops])):
                 graph.follow(ways)
                 self.spent += _ROUND_WORK * len(self.steps.leaves)
             # Arrays grow by doubling. A run that is given up has an unknown outcome.
@@ -179,7 +177,6 @@ class _Sampler:
             np.array(ticks, float).reshape(-1, 2),
             self._times,
             starts,
-            guide.importance if guide else np.empty((0, 1)),
             guide.spans if guide else np.empty(0),
             sheet,
             np.zeros((batches, FIRST_OWN_ROW, len(self._times) + 1)),
@@ -193,7 +190,7 @@ class _Sampler:
         starts = np.zeros(runs, START)
         starts["weight"] = starts["level"] = 1.0
         if self._guide and len(self._guide.starts.states) > 1:
-            likely, importance = self._guide.starts, self._guide.first_importance
+            likely, importance = self._guide.starts, self.graph.arrays().levels[:, 0]
             shares, aimed = likely.chances * importance[likely.states], random.random(runs) < 0.5
             states[aimed] = random.choice(likely.states, aimed.sum(), p=shares / shares.sum())
             is_likely = aimed | np.array([draw in likely.draws for draw in draws])[drawn]

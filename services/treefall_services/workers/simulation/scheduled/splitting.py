@@ -21,10 +21,8 @@ _MOST_COPIES = 256
 
 
 @inlined
-def _level_on(lanes: Lanes, slot: Record, branch: int) -> float:
-    return float(
-        max(lanes.importance[branch, slot.span] if branch < len(lanes.importance) else 0.0, slot.level)
-    )
+def _level_on(graph: GraphArrays, slot: Record, branch: int) -> float:
+    return float(max(graph.branch_levels[branch, slot.span], slot.level))
 
 
 @inlined
@@ -34,19 +32,19 @@ def _set_level(slot: Record, level: float) -> None:
 
 
 @inlined
-def rise(lanes: Lanes, slot: Record, branch: int) -> None:
-    if branch < len(lanes.importance):
-        _set_level(slot, _level_on(lanes, slot, branch))
+def rise(graph: GraphArrays, slot: Record, branch: int) -> None:
+    if graph.splits[slot.state]:
+        _set_level(slot, _level_on(graph, slot, branch))
 
 
 @inlined
-def survives(lanes: Lanes, slot: Record) -> bool:
+def survives(graph: GraphArrays, lanes: Lanes, slot: Record) -> bool:
     """At the start of a stay. It also finds the span that the next time to be scored lies within."""
     slot.span = 0
     while slot.span + 1 < len(lanes.spans) and _span_end(lanes, slot) <= slot.now:
         slot.span += 1
-    if 0 <= slot.branch < len(lanes.importance):
-        _set_level(slot, min(lanes.importance[slot.branch, slot.span], slot.level))
+    if slot.branch != NONE:
+        _set_level(slot, min(graph.branch_levels[slot.branch, slot.span], slot.level))
     return bool(slot.level > slot.floor)
 
 
@@ -66,7 +64,7 @@ def _copies(graph: GraphArrays, lanes: Lanes, slot: Record, trigger: int, cursor
         rate += graph.rates[way]
     for way in range(first, end):
         for branch in range(graph.reach[way, 0], graph.reach[way, 1]):
-            more = _level_on(lanes, slot, branch) / slot.level - 1
+            more = _level_on(graph, slot, branch) / slot.level - 1
             if more > 0:
                 chosen = branch if copies <= cursor else chosen
                 copies += more * graph.chances[branch] * graph.rates[way] / rate
@@ -78,7 +76,7 @@ def next_split(graph: GraphArrays, lanes: Lanes, number: int) -> tuple[int, floa
     """The hazard that next fires for a copy alone, or NONE for the end of the span. With its time."""
     slot = lanes.slots[number]
     trigger, soonest = NONE, _span_end(lanes, slot)
-    for leaf in range(-1, len(lanes.laws)):
+    for leaf in range(-1, len(lanes.laws) if graph.splits[slot.state] else -1):
         own = max(CLOCKS * leaf + LIFE, 0)
         speed = graph.speeds[slot.state, own]
         copies = _copies(graph, lanes, slot, own, 0.0)[0] if speed > 0 else 0.0
@@ -115,7 +113,7 @@ def split(graph: GraphArrays, lanes: Lanes, number: int) -> int:
     lanes.slots[number + 1] = slot
     copy = lanes.slots[number + 1]
     copy.trigger, copy.weight = NONE, stride * slot.weight
-    copy.floor = slot.level + uniform(copy) * (_level_on(lanes, slot, branch) - slot.level)
+    copy.floor = slot.level + uniform(copy) * (_level_on(graph, slot, branch) - slot.level)
     for leaf in range(len(lanes.laws)):
         lanes.clocks[number + 1, leaf] = lanes.clocks[number, leaf]
         lanes.clocks[number + 1, leaf].life = math.nan

@@ -1,4 +1,4 @@
-"""Takes runs through the graph. A lane waits at a way that has no branches yet."""
+"""Takes runs through the graph. A lane waits at a way that has no branches yet, or where it splits at any."""
 
 import math
 
@@ -63,7 +63,7 @@ def _stay(graph: GraphArrays, lanes: Lanes, number: int) -> None:
     """Until the next trigger, whose way is then drawn; until the next split; or to the end of the run."""
     slot, sheet, state = lanes.slots[number], lanes.sheet[0], lanes.slots[number].state
     guided, splits = sheet.depth > 1 and not graph.final[state], False
-    if guided and not survives(lanes, slot):
+    if guided and not survives(graph, lanes, slot):
         slot.state = NONE
         return
     trigger, until = (NONE, math.inf) if graph.final[state] else _next_trigger(graph, lanes, number)
@@ -89,7 +89,7 @@ def _stay(graph: GraphArrays, lanes: Lanes, number: int) -> None:
     if action >= 0:
         lanes.due[number, action] += lanes.calendar[action, 1]
     is_timed = action >= 0 or (trigger > 0 and trigger % CLOCKS != LIFE)
-    if guided and (splits or is_timed):
+    if splits or (is_timed and graph.splits[state]):
         slot.trigger, slot.cursor = trigger, uniform(slot)
     if not splits:
         slot.way = _drawn(graph.rates, graph.spans[state, trigger], graph.spans[state, trigger + 1], slot)
@@ -113,7 +113,7 @@ def _drawn(weights: Floats, first: int, end: int, slot: Record) -> int:
 @inlined
 def _take(graph: GraphArrays, lanes: Lanes, number: int, branch: int) -> None:
     slot = lanes.slots[number]
-    rise(lanes, slot, branch)
+    rise(graph, slot, branch)
     score_branch(graph, lanes, slot, branch)
     slot.state, slot.way, slot.branch = graph.targets[branch], NONE, branch
     for leaf in range(len(lanes.laws)):
@@ -169,6 +169,10 @@ def advance(graph: GraphArrays, lanes: Lanes, most_steps: int) -> int:
                 _start(lanes, number)
             if branch != NONE:
                 _take(graph, lanes, number, branch)
+            state = lanes.slots[number].state
+            end = graph.spans[state, -1]
+            if graph.splits[state] and end > graph.spans[state, 0] and graph.reach[end - 1, 0] == NONE:
+                break
             _stay(graph, lanes, number)
             steps += 1
         lanes.tops[lane] = number

@@ -9,5 +9,6 @@ lanes      the records of runs in progress
 stepping   the kernel that takes runs through the graph, with their ages and repair times
 splitting  the copies of a run that a guide asks for
 scores     what a run adds to the sums
+sampler    makes runs
 sampling   one call
 """

@@ -5,6 +5,7 @@ repair and the age limit of each clocked leaf; and each timed action. It has *wa
 its rate, and a way has *branches*, one of which is drawn by its chance.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from copy import deepcopy
 from typing import Any, NamedTuple
@@ -104,8 +105,17 @@ class StateGraph:
         self._arrays.update(levels=levels, splits=splits, branch_levels=branch_levels)
         self._grade = grade
 
-    def copy(self) -> "StateGraph":
-        return deepcopy(self, {id(self._steps): self._steps})
+    def steepened(self, gain: float) -> "StateGraph":
+        """A copy, whose levels are raised to the power that multiplies the highest by `gain`."""
+        graph, arrays, grade = deepcopy(self, {id(self._steps): self._steps}), self.arrays(), self._grade
+        power = 1 + math.log(gain) / math.log(arrays.levels.max(initial=2.0))
+
+        def steeper(rows: Longs) -> tuple[Floats, Flags]:
+            levels, splits = grade(rows)
+            return levels**power, splits
+
+        graph.set_levels(arrays.levels**power, arrays.splits.copy(), arrays.branch_levels**power, steeper)
+        return graph
 
     def cells(self) -> int:
         return sum(self._filled(name).size for name in self._arrays)

@@ -12,7 +12,7 @@ import numpy as np
 from treefall_services.dynamics.schedule import LeafTable, Steps
 from treefall_services.parts.part import NONE
 from treefall_services.parts.samples import WORKING_ROW
-from treefall_services.parts.schedule import Schedule
+from treefall_services.parts.schedule import Leaf, Schedule
 from treefall_services.serving.work import Work
 from treefall_services.support.arrays import Flags, Floats, Longs
 from treefall_services.workers.simulation.scheduled.damage import Damages
@@ -158,19 +158,27 @@ class MeanChain:
 
 def _hazard(table: LeafTable, schedule: Schedule, horizon: float) -> float:
     """The mean up to the greatest age that the leaf is likely to reach, or that at this age if higher."""
-    leaf, law, ages = table.leaf, table.node.law, [horizon]
+    leaf, law = table.leaf, table.node.law
     if not law:
         return 0.0
-    if leaf.age_limit:
-        # It runs on while it waits for a spare.
-        orders = (schedule.leaves[supply.orders[0]] for supply in schedule.supplies)
-        waits = [sum(1 / move.rates[0] for move in order.moves) for order in orders]
-        ages.append(leaf.age_limit + max(waits, default=0.0))
-    if schedule.is_renewed_by_calendar(leaf):
-        renewals = (schedule.actions[jump.action] for jump in leaf.jumps if jump.renews)
-        ages += (max(action.first, action.every) for action in renewals if action.every)
-    elif any(move.renews for move in leaf.moves):
-        ages.append(law.time_scale)
-    age = min(ages)
+    periods = {
+        n: max(action.first, action.every) for n, action in enumerate(schedule.actions) if action.every
+    }
+    periods |= {
+        move.fires: 2 * _round(clock) for clock in schedule.leaves if not clock.labels for move in clock.moves
+    }
+    renewals = [leaf.age_limit or horizon]
+    for jump in leaf.jumps:
+        planned = jump.action in periods and not schedule.actions[jump.action].watched
+        if planned and jump.source == 0 and jump.chance and (jump.renews or jump.serves):
+            renewals.append(periods[jump.action] / jump.chance)
+    # It runs on while it waits for a spare.
+    lead_time = max((_round(schedule.leaves[supply.orders[0]]) for supply in schedule.supplies), default=0.0)
+    age = min(min(renewals) + lead_time, horizon, law.time_scale if table.renews.any() else horizon)
     first, nearly, last = law.cumulative_hazard(age * np.array([0, 0.9, 1])).clip(max=1e6)
     return float(max(last - first, 10 * (last - nearly)) / age)
+
+
+def _round(clock: Leaf) -> float:
+    """The mean time that an inspection's clock, or an order, takes through its stages."""
+    return sum(1 / move.rates[0] for move in clock.moves)

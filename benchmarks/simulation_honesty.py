@@ -1,6 +1,6 @@
 """How often the 99% interval of the simulation holds the truth, on models whose answers are known.
 
-python benchmarks/simulation_honesty.py [--seeds 200] [--tolerance 0.2]
+python benchmarks/simulation_honesty.py [--seeds 200] [--tolerance 0.2] [--only REGEX]
 
 The truth is a formula, or else the solver's own exact answer. Exits 1 if the intervals hold in less than 98%
 of all cases, or in less than 95% on one model.
@@ -8,6 +8,7 @@ of all cases, or in less than 95% on one model.
 
 import argparse
 import math
+import re
 import sys
 from collections import Counter
 from typing import Any, NamedTuple
@@ -32,8 +33,21 @@ def tree(gates: str, **events: str) -> str:
     return f"toplevel T; {gates} {laws}"
 
 
+def own_format(gates: str, more: str = "", **events: str) -> str:
+    laws = ", ".join(f"{name}: {{{law}}}" for names, law in events.items() for name in names)
+    return f"{{treefall: 1, top: T, gates: {{{gates}}}, events: {{{laws}}}, {more}}}"
+
+
 ROW = tree("T csp A B C D;", ABCD="lambda=1")
 VOTE = tree("T 3of4 A B C D;", AB="lambda=1e-5 repair=1", CD="lambda=3e-5 repair=0.2")
+FIXED = own_format("T: {and: [A, B]}", AB="rate: 1e-7, repair_time: 8")
+FIXED_MTTF = 1e7 + 0.5e7 / -math.expm1(-8e-7)
+INSPECTED = own_format(
+    "T: {or: [G, H]}, G: {wsp: [A, B]}, H: {atleast: 3, of: [A, C, D, E]}",
+    "maintenance: {P: {inspect: T, every: 500, detection: 0.9}}",
+    AB="rate: 1e-8, dormancy: 0.1",
+    CDE="rate: 1e-4, phases: 3, threshold: 1, repair: 0.1",
+)
 CASES = {
     "even odds": Case(tree("T pand A B;", AB="lambda=1"), 50, truth=0.5),
     "cold row": Case(ROW, 1, truth=stats.gamma.cdf(1, 4)),
@@ -65,6 +79,10 @@ CASES = {
     "repaired and not": Case(
         tree("T and A G; G wsp B C;", A="lambda=1e-6", BC="lambda=1e-3 dorm=0.5 repair=1"), 200
     ),
+    "fixed repair": Case(FIXED, 8760, truth=(8760 - 4) / FIXED_MTTF),
+    "fixed repair, MTTF": Case(FIXED, 1, "mttf", FIXED_MTTF),
+    "inspected": Case(INSPECTED, 5000),
+    "inspected, unavailability": Case(INSPECTED, 4900, "unavailability"),
 }
 
 
@@ -80,9 +98,12 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seeds", type=int, default=200)
     parser.add_argument("--tolerance", type=float, default=0.2)
+    parser.add_argument("--only", default="", metavar="REGEX", help="only the cases whose name matches")
     arguments = parser.parse_args()
     held: Counter[str] = Counter()
     for name, case in CASES.items():
+        if not re.search(arguments.only, name):
+            continue
         truth, wide = case.truth or estimate(case).value, 0
         for seed in range(arguments.seeds):
             options = {"method": "simulation", "confidence": 0.99, "tolerance": arguments.tolerance}
@@ -93,7 +114,7 @@ def main() -> int:
         print(
             f"{name:32} {truth:9.3g}  held {held[name]:3} of {arguments.seeds}, too wide {wide}", flush=True
         )
-    share = held.total() / len(CASES) / arguments.seeds
+    share = held.total() / len(held) / arguments.seeds
     print(f"all: {share:.2%}")
     return int(share < 0.98 or min(held.values()) < 0.95 * arguments.seeds)
 

@@ -17,7 +17,7 @@ from support.sampled_parts import interval, sampled, task_of, whole_part
 # So high that a miss among all these intervals is a fault.
 LEVEL = 1 - 1e-6
 TIMES = [0.0, 0.01, 1.0]
-# Schedules get crude runs only, and are tested in tests/upkeep.
+# Schedules are tested in tests/upkeep.
 APART = ("stiff", *(family.__name__ for family in SCHEDULED))
 
 

@@ -20,6 +20,7 @@ from treefall_services.parts.part import Part
 from treefall_services.parts.schedule import EXPONENTIAL
 from treefall_services.parts.tasks import Answer, ErrorKind, Task
 from treefall_services.support.arrays import EPSILON, Floats
+from treefall_services.support.panels import gauss
 
 _FIRST_CELLS, _MOST_CELLS = 2**10, 2**18
 # Times share a grid if they lie within this factor; earlier ones than the last band reaches need none.
@@ -30,7 +31,6 @@ _EARLY = 1e-8
 _DAMPING = 1e-13
 # A repair that is quicker than this stands for one that takes no time.
 _AT_ONCE = 1e-90
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
 class _Cycle(NamedTuple):
@@ -195,8 +195,8 @@ def _on_grid(cycle: _Cycle, times: Floats, cells: int) -> Floats:
 
 
 def _integrals(function: Callable[[Floats], Floats], edges: Floats) -> Floats:
-    halves = np.diff(edges)[:, None] / 2
-    return np.asarray((function(edges[:-1, None] + halves * (1 + _NODES)) * halves) @ _WEIGHTS)
+    points, weights = gauss(edges, 4)
+    return np.asarray((function(points) * weights).sum(axis=1))
 
 
 def _time_in_repair(cycle: _Cycle, times: Floats) -> Floats:

@@ -16,11 +16,11 @@ from treefall_services.coordinator.combine.tightening import Finding
 from treefall_services.parts.schedule import Calendar
 from treefall_services.parts.tasks import Question
 from treefall_services.support.arrays import Floats
+from treefall_services.support.panels import REACH, tanh_sinh
 
 # The integrand at ascending times.
 Integrand = Callable[[Floats], tuple[Band, Evaluation]]
 
-_REACH = 4.0
 _MOST_NODES = 4_000_000
 _FINEST_STEP = 2.0**-10
 # One evaluation holds about this many columns times variables.
@@ -42,10 +42,15 @@ def breakpoints(evaluator: Evaluator, length: float) -> Floats:
 
 class MissionMean:
     def __init__(
-        self, evaluator: Evaluator, integrand: Integrand, length: float, edges: Floats | None = None
+        self,
+        evaluator: Evaluator,
+        integrand: Integrand,
+        length: float,
+        edges: Floats | None = None,
+        ceiling: float = math.inf,
     ) -> None:
         """`edges` are the times at which the curves jump or bend; by default, those of the plan's parts."""
-        self._integrand = integrand
+        self._integrand, self._ceiling = integrand, ceiling
         self._tolerance = evaluator.budget.tolerance
         self._length = length
         self._columns = min(max(64, _CELLS // max(1, len(evaluator.plan.outputs))), _MOST_COLUMNS)
@@ -59,7 +64,8 @@ class MissionMean:
 
     def __call__(self) -> Finding:
         while True:
-            times, weights = self._nodes()
+            times, widths = tanh_sinh(self._edges, self._step)
+            weights = widths / self._length
             columns, places = np.unique(times, return_inverse=True)
             chunks = np.array_split(columns, math.ceil(len(columns) / self._columns))
             bands = []
@@ -77,6 +83,7 @@ class MissionMean:
                 or self._node_count(finer) > _MOST_NODES
             ):
                 mean = Band.between(max(lower.sum() - error, 0), upper.sum() + error, evaluation.error)
+                mean = Band(*np.minimum(mean, self._ceiling))
                 return Finding({"mean": mean}, evaluation, len(chunks[-1]) - 1)
             self._step = finer
 
@@ -89,16 +96,7 @@ class MissionMean:
         return float((shares * np.diff(times)).sum() / self._length)
 
     def _node_count(self, step: float) -> float:
-        return (len(self._edges) - 1) * 2 * _REACH / step
-
-    def _nodes(self) -> tuple[Floats, Floats]:
-        """Times and weights, stretches by nodes."""
-        abscissae = np.arange(-_REACH, _REACH + self._step, self._step)
-        growth = np.exp(math.pi * np.sinh(abscissae))
-        shares, rests = growth / (1 + growth), 1 / (1 + growth)
-        starts, widths = self._edges[:-1, None], np.diff(self._edges)[:, None]
-        weights = self._step * math.pi * np.cosh(abscissae) * shares * rests * widths / self._length
-        return np.minimum(starts + widths * shares, self._length), weights
+        return (len(self._edges) - 1) * 2 * REACH / step
 
 
 def mean_unavailability(evaluator: Evaluator, length: float) -> MissionMean:
@@ -106,7 +104,7 @@ def mean_unavailability(evaluator: Evaluator, length: float) -> MissionMean:
         evaluation = evaluator.evaluate(Question(times, horizon=length))
         return evaluation.failed, evaluation
 
-    return MissionMean(evaluator, unavailability, length)
+    return MissionMean(evaluator, unavailability, length, ceiling=1.0)
 
 
 def mean_failure_frequency(evaluator: Evaluator, length: float) -> Callable[[], Finding]:

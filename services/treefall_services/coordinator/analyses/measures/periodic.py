@@ -28,12 +28,13 @@ from treefall_services.parts.part import Part
 from treefall_services.parts.schedule import Action, common_period
 from treefall_services.parts.tasks import Answer, Question
 from treefall_services.support.arrays import Floats
+from treefall_services.support.panels import tanh_sinh
 
 _MOST_LEGS = 20_000
 # A part with more points to average over is averaged over all of its period.
 _MOST_SHIFTS = 2000
 # Of the tanh-sinh rule for that.
-_STEP, _REACH = 1 / 32, 4.0
+_STEP = 1 / 32
 
 PERIOD_MEAN = "under a schedule, the steady state is the average over a period in the long run"
 
@@ -190,13 +191,9 @@ class PeriodicRegime:
             answer = self._settled([number], points, flows)[number]
             return _mapped(answer, lambda rows: rows[:, places.reshape(len(times), count)].mean(axis=2))
         edges = np.union1d([0.0, period], _edges(self.periodic[number], period))
-        abscissae = np.arange(-_REACH, _REACH + _STEP, _STEP)
-        growth, widths = np.exp(math.pi * np.sinh(abscissae)), np.diff(edges)[:, None]
-        nodes = np.minimum(edges[:-1, None] + widths * growth / (1 + growth), edges[1:, None])
+        nodes, widths = tanh_sinh(edges, _STEP)
         points, places = np.unique(nodes, return_inverse=True)
-        weights = (
-            _STEP * math.pi * np.cosh(abscissae) * growth / (1 + growth) ** 2 * widths / period
-        ).ravel()
+        weights = (widths / period).ravel()
         answer = self._settled([number], points, flows)[number]
         rows = np.vstack([answer.table.probabilities, *([answer.flows.amounts] if answer.flows else [])])
         terms = (rows := rows[:, places.ravel()]) * weights

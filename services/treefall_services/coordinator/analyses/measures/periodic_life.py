@@ -22,6 +22,7 @@ from treefall_services.parts.part import Part
 from treefall_services.parts.schedule import Calendar
 from treefall_services.parts.tasks import Question
 from treefall_services.support.arrays import Floats
+from treefall_services.support.panels import gauss
 
 _MOST_LEGS = 400
 # The periods end once R has fallen to this, or after 2 to this power.
@@ -118,16 +119,15 @@ def _last_period(evaluator: Evaluator, start: float, period: float) -> tuple[flo
 
 def _over_periods(evaluator: Evaluator, starts: Floats, edges: Floats, nodes: int) -> Floats:
     """Lower and upper bounds on the integral of R over each, by a Gauss rule on each leg."""
-    points, weights = np.polynomial.legendre.leggauss(nodes)
-    halves = np.diff(edges)[:, None] / 2
+    points, weights = gauss(edges, nodes)
     # Times that fall on exactly the same point of the period share their work.
     grain = 4 * math.ulp(starts[-1])
-    offsets = np.round((edges[:-1, None] + halves * (1 + points)).ravel() / grain) * grain
+    offsets = np.round(points.ravel() / grain) * grain
     times, places = np.unique(starts[:, None] + offsets, return_inverse=True)
     _, *bounds = evaluator.evaluate(Question(times, horizon=math.inf)).working.at(
         places.reshape(len(starts), -1)
     )
-    return np.asarray(np.array(bounds) @ (halves * weights).ravel())
+    return np.asarray(np.array(bounds) @ weights.ravel())
 
 
 def _total(numbers: Floats, integrals: Floats, degree: int) -> float:
@@ -140,8 +140,6 @@ def _total(numbers: Floats, integrals: Floats, degree: int) -> float:
     logs, last = make_interp_spline(numbers[:count], np.log(integrals[:count]), k=degree), numbers[count - 1]
     total = np.exp(logs(np.arange(min(last + 1, _SUMMED)))).sum()
     if last >= _SUMMED:
-        points, weights = np.polynomial.legendre.leggauss(8)
-        edges = np.append(_SUMMED - 0.5, numbers[:count][numbers[:count] >= _SUMMED])
-        halves = np.diff(edges)[:, None] / 2
-        total += (np.exp(logs(edges[:-1, None] + halves * (1 + points))) * halves * weights).sum()
+        points, weights = gauss(np.append(_SUMMED - 0.5, numbers[:count][numbers[:count] >= _SUMMED]), 8)
+        total += (np.exp(logs(points)) * weights).sum()
     return float(total)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from treefall.errors import ModelError, Problem
 from treefall.v1 import solver_pb2, studies_pb2
 from treefall_services.coordinator.analyses.measures.curves import curves
+from treefall_services.coordinator.analyses.measures.means import TimeMeans
 from treefall_services.coordinator.analyses.measures.periodic import PERIOD_MEAN, PeriodicRegime
 from treefall_services.coordinator.combine.evaluator import Evaluator
 from treefall_services.coordinator.combine.figures import Reported
@@ -61,11 +62,17 @@ def solve_risk(
     evaluator = Evaluator(plan, dispatcher, budget)
     if like:
         evaluator.solver.inherit(like.solver)
-    if not times and (regime := PeriodicRegime(evaluator)).periodic:
-        ask, notes = regime.mean("failed"), [Problem(PERIOD_MEAN)]
+    means, notes = TimeMeans(evaluator), prepared.one_instant() * bool(risk.unavailability or incoherent)
+    if times:
+        figures, stop = tightest(evaluator, curves(evaluator, times, ["mean"], []))
     else:
-        ask = curves(evaluator, [time], ["mean"], [])
-        notes = prepared.one_instant() * bool(risk.unavailability or incoherent)
-    figures, stop = tightest(evaluator, ask)
-    warnings = [*prepared.warnings, *notes, *filter(None, [incoherent]), *evaluator.warnings()]
+        figures, stop = means.unavailability(time)
+        notes = [Problem(PERIOD_MEAN)] if PeriodicRegime(evaluator).periodic else notes
+    warnings = [
+        *prepared.warnings,
+        *notes,
+        *means.warnings,
+        *filter(None, [incoherent]),
+        *evaluator.warnings(),
+    ]
     return SolvedRisk(filled, figures["mean"], stop, evaluator, not incoherent, warnings)

@@ -8,6 +8,7 @@ import numpy as np
 from treefall_services.coordinator.methods.integration.estimates import UNDERFLOW, Distribution
 from treefall_services.coordinator.methods.overhaul.cycles import Cycle
 from treefall_services.support.arrays import EPSILON, Floats
+from treefall_services.support.panels import gauss
 
 # From ages to the chances of working and of having failed, within one cycle.
 Curve = Callable[[Floats], Floats]
@@ -134,10 +135,8 @@ def _on_grid(cycle: Cycle, curve: Curve, end: float, cells: int) -> Floats:
 
 def cycle_means(cycle: Cycle, curve: Curve, nodes: int) -> tuple[float, float]:
     """The mean time to the first failure, and the failures per unit of time in the long run."""
-    points, weights = np.polynomial.legendre.leggauss(nodes)
     edges = np.union1d(2.0 ** np.arange(-60, 0, 0.5), np.linspace(0, 1, 65))
-    halves = np.diff(edges)[:, None] / 2
-    shares, weights = (edges[:-1, None] + halves * (1 + points)).ravel(), (halves * weights).ravel()
+    shares, weights = map(np.ravel, gauss(edges, nodes))
     if cycle.stages:
         ages, weights = cycle.longest * shares, cycle.longest * weights
         (density, longer), (working, failed) = _gaps(cycle, ages), curve(ages)

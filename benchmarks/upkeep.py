@@ -17,6 +17,7 @@ from treefall.model import BasicEvent, Element, Gate, Maintenance, Mission, Mode
 from treefall_services.support.graphs import closure
 
 YEAR = 8760.0
+FEED_PUMPS = Path(__file__).resolve().parents[1] / "examples" / "feed_pumps.yaml"
 
 
 def inspected_plant(count: int) -> Model:
@@ -91,6 +92,7 @@ def main(corpus: Path) -> None:
     baobab = treefall.load(next((corpus / "aralia").glob("baobab1.*")))
     measure("baobab1 under one inspection", overhauled(baobab), times=30 * YEAR, mttf=True)
     measure("a pair with a stock, to 2% at 99%", stocked_pair(), times=10 * YEAR, confidence=0.99)
+    measure("three feed pumps, to 2% at 99%", FEED_PUMPS, mttf=True, confidence=0.99)
     measure("ten phases of baobab1", phased(baobab, 10))
     measure("the same at 100 times", phased(baobab, 10), times=[YEAR * n / 100 for n in range(1, 101)])
     for name, order in (("falling", 1), ("rising", -1)):

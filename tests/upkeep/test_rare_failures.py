@@ -104,3 +104,28 @@ def test_a_rare_way_never_to_fail_leaves_the_mean_life_open():
     events = "A: {rate: 1}, B: {rate: 1e-9}, C: {rate: 1, repair_time: 1}"
     found = treefall.solve(model("T: {and: [G, C]}, G: {por: [A, B]}", events), mttf=True, **SAMPLED)
     assert (found.mttf.confidence or found.mttf).upper == math.inf
+
+
+SLOW_OR_QUICK = """
+treefall: 1
+top: T
+parameters: {repair: 8}
+gates: {T: {csp: [A, B]}}
+events: {A: {rate: 1e-6, repair_time: repair}, B: {rate: 1e-6, repair_time: repair}}
+"""
+
+
+def test_a_sampled_interval_meets_a_target_only_if_that_is_accepted():
+    """The unreliability is 1e-9 times the repair time."""
+    found = treefall.sweep(treefall.loads(SLOW_OR_QUICK), "repair", [1, 4, 16], times=1000, **SAMPLED)
+    assert (found.largest_within(1e-8), found.largest_within(1e-8, sampled=True)) == (None, 4)
+
+
+def test_a_design_by_its_sampled_long_run():
+    """The unavailability is about half the square of the rate times the repair time."""
+    speeds = "{slow: {value: 16}, quick: {value: 4, cost: 1}, rushed: {value: 1, cost: 2}}"
+    choice = f"choices: {{repair: {{options: {speeds}}}}}"
+    options = treefall.loads(SLOW_OR_QUICK.replace("parameters: {repair: 8}", choice))
+    found = treefall.design(options, target=2e-11, unavailability=True, **SAMPLED)
+    assert found.cheapest.choices == {"repair": "quick"}
+    assert_found(found.cheapest.risk, 8e-12)

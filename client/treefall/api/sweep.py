@@ -41,16 +41,21 @@ class Sweep:
         close = [f"{value:g}" for each, value in ranges if each.lower < best * (1 - 1e-5)]
         return [f"the costs at {', '.join(close)} are too close to tell which is cheapest"] * (len(close) > 1)
 
-    def largest_within(self, target: float) -> float | None:
+    def largest_within(self, target: float, *, sampled: bool = False) -> float | None:
         """The largest value at which all upper bounds meet the target: those of the measure or the
-        unavailability, if asked for, or else of the unreliability.
+        unavailability, if asked for, or else of the unreliability. With `sampled`, an interval will do.
         """
+
+        def meets(estimate: Estimate, higher_is_safer: bool = False) -> bool:
+            ranges = filter(None, [estimate, estimate.confidence if sampled else None])
+            return any(each.lower >= target if higher_is_safer else each.upper <= target for each in ranges)
+
         meeting = []
         for value, result in self:
             points = [point for each in result for point in each.unavailability or each.unreliability]
-            met = [point.upper <= target for point in points]
+            met = [meets(point) for point in points]
             met += [
-                point.lower >= target if name in HIGHER_IS_SAFER else point.upper <= target
+                meets(point, name in HIGHER_IS_SAFER)
                 for each in result
                 for name, point in each.measures.items()
             ]

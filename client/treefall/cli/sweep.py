@@ -83,10 +83,13 @@ def sweep(
     if result.cheapest is not None:
         verdicts.append(f"Cheapest: {name} = {result.cheapest:g}")
     if target is not None:
-        document["largest_within_target"] = largest = result.largest_within(target)
+        largest = result.largest_within(target, sampled=budget.confidence is not None)
+        document["largest_within_target"] = largest
         verdicts.append(
             f"Largest that meets {target:g}: {'none' if largest is None else f'{name} = {largest:g}'}"
         )
+        if largest != result.largest_within(target, sampled=True):
+            verdicts.append("A sampled interval meets it at a larger value; --confidence lets that decide.")
     table = FigureTable((figure for _, figure in figures), result.results[0].time_unit)
     shown = table_lines((name, *table.shown_header), ((value, *table.shown(each)) for value, each in figures))
     rows = ((value, *table.exact(figure)) for value, figure in figures)

@@ -66,7 +66,7 @@ def design(
         raise invalid[0][1]
     response.designs.extend(sorted(designs.values(), key=lambda each: (each.cost, each.risk.value)))
     _mark_front(response)
-    doubts = _pick_cheapest(response, request.target) if request.HasField("target") else []
+    doubts = _pick_cheapest(response, request) if request.HasField("target") else []
     response.warnings.extend(map(wire.problem_to_proto, [*warnings, *_left_out(invalid), *doubts]))
     response.seconds = time.perf_counter() - started
     return response
@@ -112,15 +112,17 @@ def _mark_front(response: studies_pb2.DesignResponse) -> None:
             each.on_front, safest = True, each.risk.value
 
 
-def _pick_cheapest(response: studies_pb2.DesignResponse, target: float) -> list[Problem]:
+def _pick_cheapest(response: studies_pb2.DesignResponse, request: studies_pb2.DesignRequest) -> list[Problem]:
     """Returns a warning if the bounds cannot rule out a cheaper design."""
     undecided: list[studies_pb2.Design] = []
     for place, each in enumerate(response.designs):
-        if each.risk.upper <= target:
+        accepted = request.budget.confidence and each.risk.HasField("confidence")
+        risk = each.risk.confidence if accepted else each.risk
+        if risk.upper <= request.target:
             response.cheapest = place
             undecided = [other for other in undecided if other.cost < each.cost]
             break
-        if each.risk.lower <= target:
+        if risk.lower <= request.target:
             undecided.append(each)
     message = "may meet the target too, but its bounds do not prove it"
     return [Problem(f"the design {_shown(each.choices)} {message}") for each in undecided[:1]]

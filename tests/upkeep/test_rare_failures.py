@@ -129,3 +129,15 @@ def test_a_design_by_its_sampled_long_run():
     found = treefall.design(options, target=2e-11, unavailability=True, **SAMPLED)
     assert found.cheapest.choices == {"repair": "quick"}
     assert_found(found.cheapest.risk, 8e-12)
+
+
+@pytest.mark.parametrize(
+    "plan", ["inspect: [A, B], every: 1, together: true, success: 0.5", "replace: [A, B], first: 1"]
+)
+def test_faults_that_stay_are_not_hidden_by_a_steady_hazard(plan):
+    """Early on, C's rate is nearly all of the hazard. In the end A and B are."""
+    events = "A: {rate: 1e-4}, B: {rate: 1e-4}, C: {rate: 1e-5}, D: {rate: 1, repair: 1}"
+    tree = model("T: {or: [G, C]}, G: {and: [A, B, D]}", events, f"maintenance: {{P: {{{plan}}}}}")
+    exact = treefall.solve(tree, mttf=True).mttf
+    interval = treefall.solve(tree, mttf=True, max_states=100, method="simulation").mttf.confidence
+    assert interval is None or interval.lower <= exact.value <= interval.upper

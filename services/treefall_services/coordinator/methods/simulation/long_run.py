@@ -42,8 +42,11 @@ def steady_hazard_by(part: Part) -> float | None:
     )
     keeps_order = part.of_kind(*DYNAMIC - {Kind.LATCH})
     for leaf in leaves:
-        ends = _final_places(schedule, leaf)
-        if not ends or (keeps_order and int(np.argmax(leaf.initial)) not in ends):
+        if leaf.faulty and leaf.labels and leaf.labels[0].node in fatal:
+            continue
+        may_wear_out = not keeps_order and any(move.wears for move in leaf.moves)
+        ends = (int(np.argmax(leaf.initial)), *leaf.faulty * may_wear_out)
+        if not any(_always_reaches(schedule, leaf, end) for end in ends):
             return None
     calendar = Calendar(schedule.actions)
     try:
@@ -56,17 +59,31 @@ def _is_fatal_at_once(part: Part, leaf: Leaf, fatal: set[int]) -> bool:
     return any(node in fatal and places == (1,) and not part.nodes[node].law for node, places in leaf.labels)
 
 
-def _final_places(schedule: Schedule, leaf: Leaf) -> set[int]:
-    """Those that it can reach from wherever it gets to."""
+def _always_reaches(schedule: Schedule, leaf: Leaf, goal: int) -> bool:
+    """Whether it can get to this place from wherever it gets to, however late."""
     once = {n for n, action in enumerate(schedule.actions) if action.first and not action.every}
+    after, before = defaultdict[int, list[int]](list), defaultdict[int, list[int]](list)
+    steps: list[Jump | Move] = [*leaf.moves, *(jump for jump in leaf.jumps if jump.chance)]
+    for step in steps:
+        after[step.source].append(step.target)
+        if not (isinstance(step, Jump) and step.action in once):
+            before[step.target].append(step.source)
+    return closure(np.flatnonzero(leaf.initial).tolist(), after.__getitem__) <= closure(
+        [goal], before.__getitem__
+    )
 
-    def reached(starts: list[int], unused: set[int]) -> set[int]:
-        steps: list[Jump | Move] = [move for move in leaf.moves if move.rates[0]]
-        steps += (jump for jump in leaf.jumps if jump.chance and jump.action not in unused)
-        return closure(starts, lambda place: [step.target for step in steps if step.source == place])
 
-    places = reached(np.flatnonzero(leaf.initial).tolist(), set())
-    return places.intersection(*(reached([place], once) for place in places))
+def _recovers(part: Part, leaf: Leaf) -> bool:
+    """Whether it soon comes back to rest. A joint inspection acts only after a fault that it can see, and
+    does not try again."""
+    assert part.schedule
+    for jump in leaf.jumps:
+        watched = part.schedule.actions[jump.action].watched if jump.action < DELIVERY else ()
+        if watched and (
+            jump.chance < 1 or leaf.labels[0].node not in watched or part.of_kind(Kind.DEPENDENCY)
+        ):
+            return False
+    return _always_reaches(part.schedule, leaf, int(np.argmax(leaf.initial)))
 
 
 def _longest_memory(part: Part, leaves: tuple[Leaf, ...]) -> float:
@@ -94,7 +111,7 @@ def _memory(part: Part, leaf: Leaf) -> float:
         return memory
     node, origin = part.nodes[leaf.labels[0].node], part.source(leaf.labels[0].node).origin
     renewals: list[Jump | Move] = [*leaf.jumps, *leaf.moves]
-    if not (node.law or node.phases > 1) and any(step.source in leaf.faulty for step in renewals):
+    if not (node.law or node.phases > 1) and _recovers(part, leaf):
         return memory
     if not node.dormancy or (node.law and not (leaf.age_limit or any(step.renews for step in renewals))):
         raise ModelError(

@@ -102,6 +102,8 @@ class StateGraph:
 
     def set_levels(self, levels: Floats, splits: Flags, branch_levels: Floats, grade: Grade) -> None:
         """`grade` is for states that are added later."""
+        # In another layout, the kernel would be compiled again.
+        levels, branch_levels = np.ascontiguousarray(levels), np.ascontiguousarray(branch_levels)
         self._arrays.update(levels=levels, splits=splits, branch_levels=branch_levels)
         self._grade = grade
 

@@ -1,5 +1,6 @@
 """The cold command line, with its kernels compiled, against a bare import of the libraries that it needs."""
 
+import os
 import re
 import subprocess
 import sys
@@ -22,7 +23,10 @@ COMMANDS = {
 
 def measure(bench: Bench) -> None:
     # The commands take turns, and the first round compiles whatever is missing.
-    rounds = [{name: _seconds(command) for name, command in COMMANDS.items()} for _ in range(REPEATS + 1)]
+    cached = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(bench.scratch)}
+    rounds = [
+        {name: _seconds(command, cached) for name, command in COMMANDS.items()} for _ in range(REPEATS + 1)
+    ]
     for name, (python, *arguments) in COMMANDS.items():
         log = subprocess.run([python, "-X", "importtime", *arguments], capture_output=True, text=True).stderr
         loaded = set(re.findall(r"\| +([\w.]+)$", log, re.MULTILINE)).intersection(LIBRARIES)
@@ -48,5 +52,5 @@ def judge(runs: Runs) -> Iterator[Finding]:
     )
 
 
-def _seconds(command: tuple[str, ...]) -> float:
-    return timed(lambda: subprocess.run(command, capture_output=True, check=True))[0]
+def _seconds(command: tuple[str, ...], environment: dict[str, str]) -> float:
+    return timed(lambda: subprocess.run(command, capture_output=True, check=True, env=environment))[0]

@@ -21,7 +21,7 @@ _STRETCH_STEPS = 4
 _FOR_EVER = 1e30
 
 
-class Guide(NamedTuple):
+class SplittingGuide(NamedTuple):
     """The graph has a level for each span, which is how soon the next time is to be scored, at most."""
 
     graph: StateGraph
@@ -29,7 +29,9 @@ class Guide(NamedTuple):
     starts: LikelyStarts
 
 
-def find_guide(steps: Steps, graph: StateGraph, horizon: float, instants: int, work: Work) -> Guide | None:
+def find_guide(
+    steps: Steps, graph: StateGraph, horizon: float, instants: int, work: Work
+) -> SplittingGuide | None:
     """For a new graph. If there are `instants`, a failure counts only if it lasts to one of that many."""
     chain = MeanChain(steps, graph, horizon)
     chain.explore(_UNEXPLORED, work)
@@ -58,7 +60,7 @@ def find_guide(steps: Steps, graph: StateGraph, horizon: float, instants: int, w
         copies = min(max(horizon / spans[-1] / instants / 2, 1.0), stretches)
         by_span.append(np.maximum(copies * (down / usual).max(axis=1), by_span[-1]))
     _set_levels(graph, chain, np.transpose(by_span))
-    return Guide(graph, np.array(spans), starts)
+    return SplittingGuide(graph, np.array(spans), starts)
 
 
 def _set_levels(graph: StateGraph, chain: MeanChain, importance: Floats) -> None:

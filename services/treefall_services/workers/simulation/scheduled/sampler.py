@@ -18,7 +18,7 @@ from treefall_services.support.cache import Cache
 from treefall_services.workers.simulation.hazards import knots_of
 from treefall_services.workers.simulation.plans import COUNTING, FAILED_SIDE, LIFETIME, OUTCOMES
 from treefall_services.workers.simulation.scheduled.graph import StateGraph
-from treefall_services.workers.simulation.scheduled.guide import Guide, find_guide
+from treefall_services.workers.simulation.scheduled.guide import SplittingGuide, find_guide
 from treefall_services.workers.simulation.scheduled.lanes import CLOCK, JOB_SHEET, LAW, SLOT, START, Lanes
 from treefall_services.workers.simulation.scheduled.starts import drawn_starts
 from treefall_services.workers.simulation.scheduled.stepping import advance
@@ -32,10 +32,10 @@ _STEP_WORK, _CLOCK_WORK, _ROUND_WORK, _CELL_WORK = 0.5, 0.05, 2000, 0.3
 # Under a guide: the slots and the lanes; and the factors on the steps of a run, and on the work of a step.
 _DEPTH, _GUIDED_LANES, _GUIDED_STEPS, _GUIDED_WORK = 100, 512, 10, 2
 
-_guides: Cache[Guide] = Cache()
+_guides: Cache[SplittingGuide] = Cache()
 
 
-class Sampler:
+class ScheduledSampler:
     def __init__(self, part: Part, request: SimulateRequest, times: Floats, work: Work) -> None:
         self.steps = steps = Steps(part, marks_renewals=True)
         self._request, self._goal, self._work, self.spent = request, request.goal, work, 0.0
@@ -54,7 +54,7 @@ class Sampler:
             if own := table.node.law:
                 law["law"], law["law_end"] = ends[own] - len(tables[own][0]), ends[own]
         self._calendar = Calendar(steps.schedule.actions)
-        self._guide: Guide | None = None
+        self._guide: SplittingGuide | None = None
 
     def take_guide(self, gain: float) -> bool:
         """False if none can be found. What it costs is not counted, as that depends on the cache."""

@@ -12,7 +12,7 @@ from treefall_services.support.arrays import Floats, pack_floats, unpack_floats
 from treefall_services.workers.cores import require
 from treefall_services.workers.simulation.plans import COUNTING, CYCLE, LIFETIME
 from treefall_services.workers.simulation.scheduled.guide import may_never_fail
-from treefall_services.workers.simulation.scheduled.sampler import Sampler
+from treefall_services.workers.simulation.scheduled.sampler import ScheduledSampler
 
 _MOST_BATCH_RUNS, _SUMS_AT_ONCE = 10**8, 4_000_000
 # A guide errs towards failure, so its levels may be too flat. Pilots try these factors on the highest.
@@ -25,7 +25,7 @@ _CHEAP = 1e7
 
 def simulate_scheduled(part: Part, request: SimulateRequest, times: Floats, work: Work) -> SimulateResponse:
     require(request.goal != CYCLE, "under a schedule, runs have no cycles")
-    sampler, job = Sampler(part, request, times, work), request.runs
+    sampler, job = ScheduledSampler(part, request, times, work), request.runs
     if request.HasField("search"):
         return _search(sampler, request, work)
     require(job.batch_runs <= _MOST_BATCH_RUNS, "there are too many runs in a batch")
@@ -49,7 +49,7 @@ def simulate_scheduled(part: Part, request: SimulateRequest, times: Floats, work
     )
 
 
-def _search(sampler: Sampler, request: SimulateRequest, work: Work) -> SimulateResponse:
+def _search(sampler: ScheduledSampler, request: SimulateRequest, work: Work) -> SimulateResponse:
     """The bias is only a gain, since any worker can find the same guide again."""
     best, least = SimulateResponse(), math.inf
     if request.goal == LIFETIME and may_never_fail(sampler.steps, sampler.graph, work):
@@ -70,7 +70,7 @@ def _search(sampler: Sampler, request: SimulateRequest, work: Work) -> SimulateR
     return best
 
 
-def _pilot(sampler: Sampler, first_run: int, row: int) -> SimulateResponse:
+def _pilot(sampler: ScheduledSampler, first_run: int, row: int) -> SimulateResponse:
     started, batch_runs, runs = sampler.spent, 1, 0
     while True:
         before = sampler.spent
